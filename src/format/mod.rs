@@ -1,0 +1,3 @@
+//! Every on-disk struct. Nothing else knows a byte offset.
+
+pub(crate) mod varint;

@@ -1,0 +1,10 @@
+//! Which rows of a table give the best total within these limits?
+
+mod error;
+mod format;
+mod model;
+mod spill;
+mod workers;
+
+pub use error::{Error, ErrorKind, Result};
+pub use model::{Cancel, Decimal, Direction, Problem, Sense};

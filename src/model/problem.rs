@@ -1,0 +1,148 @@
+//! The question that an index answers: an objective, its parameters and its fixed limits.
+
+use std::fmt;
+
+use crate::{Decimal, Error, Result};
+
+/// The most parameters, and so dimensions, of an index.
+pub(crate) const MAX_PARAMETERS: usize = 8;
+/// The most limits in one problem, parameters and fixed limits together.
+pub(crate) const MAX_LIMITS: usize = 64;
+
+/// Whether the objective is to be large or small.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sense {
+    /// The largest total is best.
+    Maximize,
+    /// The smallest total is best.
+    Minimize,
+}
+
+impl Sense {
+    /// Turns an objective into a profit, which is always maximized, and back.
+    #[inline]
+    pub(crate) fn orient(self, value: i64) -> i64 {
+        match self {
+            Self::Maximize => value,
+            Self::Minimize => value.saturating_neg(),
+        }
+    }
+}
+
+impl fmt::Display for Sense {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Maximize => "maximize",
+            Self::Minimize => "minimize",
+        })
+    }
+}
+
+/// How a limit holds a column's total. Displays as `at most`, `at least` or `exactly`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Direction {
+    /// The total may not be above the limit.
+    AtMost,
+    /// The total may not be below the limit.
+    AtLeast,
+    /// The total must equal the limit. Only a fixed limit has this direction.
+    Exactly,
+}
+
+impl fmt::Display for Direction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::AtMost => "at most",
+            Self::AtLeast => "at least",
+            Self::Exactly => "exactly",
+        })
+    }
+}
+
+/// What to optimize, and which sums are limited.
+///
+/// A *parameter* is a limit whose value comes with each query. A *fixed limit* has its value now,
+/// adds no dimension to the index and is never relaxed. The column `count` is the number of rows
+/// chosen, unless the table has a column of that name; `count(*)` always is.
+///
+/// ```
+/// # use opacdb::Problem;
+/// let line_up = Problem::maximize("points").at_most("salary").exactly("count", 8)?;
+/// # Ok::<(), opacdb::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Problem {
+    pub(crate) sense: Sense,
+    pub(crate) objective: String,
+    pub(crate) limits: Vec<NamedLimit>,
+}
+
+/// A limit whose column is not yet found in a table. A parameter has no value.
+#[derive(Clone, Debug)]
+pub(crate) struct NamedLimit {
+    pub column: String,
+    pub direction: Direction,
+    pub value: Option<Decimal>,
+}
+
+impl Problem {
+    /// Looks for the largest total of `column`.
+    pub fn maximize(column: impl Into<String>) -> Self {
+        Self { sense: Sense::Maximize, objective: column.into(), limits: Vec::new() }
+    }
+
+    /// Looks for the smallest total of `column`.
+    pub fn minimize(column: impl Into<String>) -> Self {
+        Self { sense: Sense::Minimize, ..Self::maximize(column) }
+    }
+
+    /// Adds a parameter: each query may say how large the total of `column` can be.
+    pub fn at_most(self, column: impl Into<String>) -> Self {
+        self.with(column.into(), Direction::AtMost, None)
+    }
+
+    /// Adds a parameter: each query may say how large the total of `column` has to be.
+    pub fn at_least(self, column: impl Into<String>) -> Self {
+        self.with(column.into(), Direction::AtLeast, None)
+    }
+
+    /// Adds a fixed limit: the total of `column` is never above `value`.
+    ///
+    /// # Errors
+    /// If `value` is not a finite number.
+    pub fn fixed_at_most<V>(self, column: impl Into<String>, value: V) -> Result<Self>
+    where
+        V: TryInto<Decimal, Error: Into<Error>>,
+    {
+        Ok(self.with(column.into(), Direction::AtMost, Some(Decimal::from_any(value)?)))
+    }
+
+    /// Adds a fixed limit: the total of `column` is never below `value`.
+    ///
+    /// # Errors
+    /// If `value` is not a finite number.
+    pub fn fixed_at_least<V>(self, column: impl Into<String>, value: V) -> Result<Self>
+    where
+        V: TryInto<Decimal, Error: Into<Error>>,
+    {
+        Ok(self.with(column.into(), Direction::AtLeast, Some(Decimal::from_any(value)?)))
+    }
+
+    /// Adds a fixed limit: the total of `column` is always `value`.
+    ///
+    /// # Errors
+    /// If `value` is not a finite number.
+    pub fn exactly<V>(self, column: impl Into<String>, value: V) -> Result<Self>
+    where
+        V: TryInto<Decimal, Error: Into<Error>>,
+    {
+        Ok(self.with(column.into(), Direction::Exactly, Some(Decimal::from_any(value)?)))
+    }
+
+    fn with(mut self, column: String, direction: Direction, value: Option<Decimal>) -> Self {
+        self.limits.push(NamedLimit { column, direction, value });
+        self
+    }
+}
