@@ -28,7 +28,7 @@ pub(crate) fn find<'a>(
         .unwrap_or_else(|| Err(NoMatch::Unknown(nearest(wanted, names.clone()))))
 }
 
-fn folded(name: &str) -> impl Iterator<Item = char> {
+pub(crate) fn folded(name: &str) -> impl Iterator<Item = char> {
     name.chars().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase)
 }
 
