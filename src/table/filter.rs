@@ -30,6 +30,9 @@ const OPERATORS: [(&str, Operator); 10] = [
     (" IN ", Operator::In),
 ];
 
+/// The shape of an ISO date.
+const DAY: &str = "0000-00-00";
+
 /// A condition before the header is known.
 ///
 /// A name may itself hold an operator, as `Weight in kg > 5` does, so every way to split the text
@@ -65,7 +68,11 @@ impl Condition {
             resume = at + symbol.len();
             match Test::new(*operator, text[resume..].trim()) {
                 Ok(rule) => splits.push((unquoted(text[..at].trim()).to_owned(), rule)),
-                Err(error) => fault = Some(error),
+                Err(error) => {
+                    // The `>` of `=>` is no operator of its own.
+                    resume += usize::from(*symbol == "=");
+                    fault = Some(error);
+                }
             }
             if splits.len() == MOST_SPLITS {
                 break;
@@ -143,8 +150,8 @@ impl Trial<'_> {
             Test::Date(holds, limit) => match value.text(decoder) {
                 // A day stands for all its moments, so `<= 2024-05-01` takes that evening too.
                 text if is_date(text) => {
-                    let (cell, limit) = (moment(text), moment(limit));
-                    Ok([holds(cell.take(limit.clone().count()).cmp(limit)); 2])
+                    let digits = if limit.len() == DAY.len() { 8 } else { 23 };
+                    Ok([holds(moment(text).take(digits).cmp(moment(limit).take(digits))); 2])
                 }
                 text if rules.is_missing(text) => Ok([false; 2]),
                 _ => Err(Refusal::NotANumber),
@@ -184,16 +191,14 @@ fn same_text(wanted: &str, text: &str) -> bool {
 fn is_date(text: &str) -> bool {
     let fits =
         |(shape, byte): (u8, u8)| if shape == b'-' { byte == b'-' } else { byte.is_ascii_digit() };
-    text.len() >= 10 && "0000-00-00".bytes().zip(text.bytes()).all(fits)
+    text.len() >= DAY.len() && DAY.bytes().zip(text.bytes()).all(fits)
 }
 
-/// The digits of a date and time, without the marks that tools disagree on.
-fn moment(text: &str) -> impl Iterator<Item = u8> + Clone {
-    const TO_THE_SECOND: usize = 14;
-    let digits = text.bytes().filter(u8::is_ascii_digit);
-    let padding = TO_THE_SECOND.saturating_sub(digits.clone().count());
-    let is_day = text.len() == 10;
-    digits.chain(std::iter::repeat_n(b'0', if is_day { 0 } else { padding }))
+/// The digits of a date and time as written, without its zone, and then zeros without end.
+fn moment(text: &str) -> impl Iterator<Item = u8> {
+    let (day, time) = text.as_bytes().split_at(DAY.len());
+    let time = time.iter().take_while(|byte| !matches!(byte, b'+' | b'-'));
+    day.iter().chain(time).copied().filter(u8::is_ascii_digit).chain(std::iter::repeat(b'0'))
 }
 
 fn unquoted(text: &str) -> &str {

@@ -55,6 +55,15 @@ impl Sample {
         ranked.max().map(|(found, _, row)| Choice { row: row.0, found })
     }
 
+    /// The columns with a plain number just below the `header` row, listed for a message.
+    #[cfg(feature = "xlsx")]
+    pub fn numeric_columns(&self, header: usize) -> String {
+        let cells = self.rows[header].iter().zip(self.rows.get(header + 1).into_iter().flatten());
+        super::text::listed(
+            cells.filter(|(_, cell)| cell.parse::<f64>().is_ok()).map(|(name, _)| name),
+        )
+    }
+
     /// The first column that is not blank, in the `header` row or below it.
     pub fn first_column(&self, header: usize) -> usize {
         let firsts = self.rows[header..].iter().map(|row| row.iter().position(|c| !c.is_empty()));

@@ -26,6 +26,8 @@ mod settle;
 mod staged;
 mod stager;
 mod style;
+#[cfg(test)]
+mod tests;
 mod text;
 mod totals;
 

@@ -41,6 +41,8 @@ pub(super) struct Plan {
     pub filters: Vec<Filter>,
     pub rules: Rules,
     pub missing: Missing,
+    /// The columns that seem to hold numbers, listed for the message when another does not.
+    pub numeric_columns: String,
 }
 
 impl Plan {
@@ -70,6 +72,7 @@ impl Plan {
             filters: Vec::new(),
             rules: Rules::new(decimal.transpose()?, &options.na),
             missing: options.missing,
+            numeric_columns: String::new(),
         };
 
         let objective = plan.sum(&header, &problem.objective, false)?;
@@ -172,7 +175,8 @@ impl Header<'_> {
             NoMatch::Unknown(nearest) => {
                 let all = listed(self.0.iter().filter(|name| !name.is_empty()));
                 let error = origin.error(format_args!("there is no column {name}"));
-                error.with_hint(match nearest {
+                // A lone name is more likely a header that the delimiter did not split.
+                error.with_hint(match nearest.filter(|_| self.0.len() > 1) {
                     Some(at) => {
                         format!("did you mean {}? The columns are {all}", quoted(self.0[at]))
                     }

@@ -209,13 +209,18 @@ impl Flaw {
         let mut decoder = Decoder::default();
         let text = value.text(&mut decoder);
         let shown = quoted(text);
-        let as_missing = if totals::is_named_so(text) {
+        let mut as_missing = if totals::is_named_so(text) {
             "if this last row holds totals, pass --totals-row skip".to_owned()
         } else if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) && text.len() < 40 {
             format!("pass --na {text} to treat it as missing")
         } else {
             "correct the cell, or pass its text to --na to treat it as missing".to_owned()
         };
+        let name = &plan.slots[slot].name;
+        if !plan.numeric_columns.is_empty() && !plan.numeric_columns.contains(&quoted(name)) {
+            as_missing =
+                format!("{as_missing}; the columns of numbers are {}", plan.numeric_columns);
+        }
         let (message, hint) = match self {
             Self::Refused(Refusal::NotANumber) => {
                 (format!("{shown} is not a number"), &*as_missing)
@@ -241,6 +246,6 @@ impl Flaw {
                 (format!("the cell is longer than {MAX_CELL} bytes"), "label rows by another --id")
             }
         };
-        plan.origin.cell_error(line, &plan.slots[slot].name, message).with_hint(hint)
+        plan.origin.cell_error(line, name, message).with_hint(hint)
     }
 }

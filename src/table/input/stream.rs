@@ -5,8 +5,8 @@
 )]
 
 use std::fs::File;
-use std::io::{self, Read};
-use std::path::PathBuf;
+use std::io::{self, Read, Seek, Write};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -21,12 +21,12 @@ pub(super) struct Stream<'s> {
     start: io::Cursor<Vec<u8>>,
     rest: Box<dyn Read + 's>,
     /// The regular file whose bytes these are, unchanged.
-    path: Option<PathBuf>,
+    file: Option<(PathBuf, Arc<File>)>,
     /// The bytes taken from the file beneath any decoding, and its length.
     meter: Option<(Arc<AtomicU64>, u64)>,
 }
 
-struct Metered(File, Arc<AtomicU64>);
+struct Metered(Arc<File>, Arc<AtomicU64>);
 
 impl Read for Metered {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -36,16 +36,16 @@ impl Read for Metered {
 
 impl<'s> Stream<'s> {
     pub fn of_reader(reader: impl Read + 's) -> Self {
-        Self { start: io::Cursor::default(), rest: Box::new(reader), path: None, meter: None }
+        Self { start: io::Cursor::default(), rest: Box::new(reader), file: None, meter: None }
     }
 
     pub fn of_file(path: PathBuf, file: File) -> Self {
         let Some(metadata) = file.metadata().ok().filter(std::fs::Metadata::is_file) else {
             return Self::of_reader(file);
         };
-        let taken = Arc::new(AtomicU64::new(0));
+        let (file, taken) = (Arc::new(file), Arc::new(AtomicU64::new(0)));
         let meter = Some((taken.clone(), metadata.len()));
-        Self { path: Some(path), meter, ..Self::of_reader(Metered(file, taken)) }
+        Self { file: Some((path, file.clone())), meter, ..Self::of_reader(Metered(file, taken)) }
     }
 
     /// The stream as `decoder` turns it out.
@@ -67,6 +67,43 @@ impl<'s> Stream<'s> {
         buffer.reserve_exact(length);
         let read = self.take(length as u64).read_to_end(buffer);
         Ok(read.map_err(|cause| unreadable(job, cause))? == length)
+    }
+
+    /// The bytes as a file, for a format that has to seek. A pipe is copied to a temporary one.
+    pub fn into_file(mut self, job: &Job) -> Result<File> {
+        let mut file = if let Some((_, file)) = &self.file {
+            file.try_clone().map_err(|cause| unreadable(job, cause))?
+        } else {
+            let mut copy = job.request.disk.scratch_file()?;
+            self.copy_to(job, &mut copy)?;
+            copy
+        };
+        file.rewind().map_err(|cause| unreadable(job, cause))?;
+        Ok(file)
+    }
+
+    /// Like [`into_file`](Self::into_file), for a format that has to open the file by its name.
+    pub fn with_path<T>(mut self, job: &Job, read: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
+        if let Some((path, _)) = &self.file {
+            return read(path);
+        }
+        // A folder, since the reader may put files of its own beside the copy.
+        let disk = job.request.disk;
+        let folder =
+            disk.step("create a temporary folder", || tempfile::tempdir_in(disk.folder()))?;
+        let path = folder.path().join("table");
+        self.copy_to(job, &mut disk.step("create a temporary file", || File::create(&path))?)?;
+        read(&path)
+    }
+
+    fn copy_to(&mut self, job: &Job, file: &mut File) -> Result<()> {
+        let (mut block, mut more) = (Vec::new(), true);
+        while more {
+            block.clear();
+            more = self.append(job, &mut block, 256 << 10)?;
+            job.request.disk.step("write a temporary file", || file.write_all(&block))?;
+        }
+        Ok(())
     }
 
     pub fn share_read(&self) -> Option<f64> {

@@ -76,8 +76,9 @@ pub(super) fn detect(job: &Job, origin: &Origin, chunks: &mut Chunks) -> Result<
             Ok(Dialect { delimiter: attempt.delimiter, header, first_column })
         }
         (None, Some(fault)) => Err(fault.error(origin)),
-        (None, None) if !chunks.ended => Err(origin
-            .error(format_args!("there is no header in the first {MAX_RECORD} bytes at most"))),
+        (None, None) if !chunks.ended => Err(origin.error(format_args!(
+            "no header is found near the top, in a row of at most {MAX_RECORD} bytes"
+        ))),
         (None, None) if job.options.skip_rows.is_some_and(|rows| rows > 0) => {
             Err(origin.error("the table is empty after the lines that --skip-rows passes over"))
         }
@@ -100,7 +101,8 @@ fn skip_blank_lines(chunks: &mut Chunks) -> Result<()> {
         chunks.hold_lines(1)?;
         let blank = chunks.held.len() - chunks.held.trim_ascii_start().len();
         // Only whole lines go, since a leading tab may be a delimiter.
-        match chunks.held[..blank].iter().rposition(|byte| *byte == b'\n') {
+        let ends_line = |at: &usize| matches!(chunks.held[*at..], [b'\n', ..] | [b'\r', _, ..]);
+        match (0..blank).rfind(ends_line) {
             Some(end) => chunks.consume(end + 1),
             None => return Ok(()),
         }
