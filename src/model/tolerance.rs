@@ -57,9 +57,17 @@ impl Tolerance {
         moved.min(i64::MAX.into()) as i64
     }
 
+    /// The gap between a profit and its bound, rounded up. `None` if no gap would cover it.
+    pub fn between(profit: i64, bound: i64) -> Option<Decimal> {
+        let short = (i128::from(bound) - i128::from(profit)).max(0).unsigned_abs();
+        let size = u128::from(profit.unsigned_abs().min(bound.unsigned_abs()));
+        let units = || (short * ONE as u128).div_ceil(size.max(1)) as i128;
+        (short == 0 || size > 0).then(|| Decimal::new(units(), PLACES.into()))
+    }
+
     /// The lowest number whose [`above`](Self::above) reaches `value`.
     pub fn below(self, value: i64) -> i64 {
-        -self.above(value.saturating_neg())
+        self.above(value.saturating_neg()).saturating_neg()
     }
 }
 

@@ -1,0 +1,328 @@
+//! Depth-first branch and bound over a core, only as far as the gap asks.
+//!
+//! It branches first on the *count* of rows taken. The side on which more rows are taken than can
+//! fit closes at once, which is the cut on the count; the same step cuts from below.
+
+use super::core::Core;
+use super::race::{NOTHING, Race, UNBOUNDED};
+use super::round::{Items, Rounding};
+use super::simplex::Simplex;
+use super::sums::all_hold;
+use super::{Meter, Window, one_limit};
+
+/// An amount this near to a whole number is taken for one.
+const WHOLE: f64 = 1e-7;
+/// A core of this many items is reduced again when most of them are decided.
+const WORTH_REDUCING: usize = 48;
+
+/// Searches `core` until the race is decided or the meter is out, and closes all of it.
+///
+/// Returns the copies of each item in the best set, if that beats the race's best.
+pub(super) fn search(core: &Core, race: &mut Race, meter: &mut Meter) -> Option<Vec<u32>> {
+    meter.spend(3 * core.items.len());
+    let reduction = core.reduce(&core.items.bounds, core.limits[core.count()])?;
+    let core = &reduction.core;
+    let Some(knapsack) = one_limit::Knapsack::new(core) else {
+        return Tree::new(core)
+            .search(UNBOUNDED, race, meter)
+            .map(|counts| reduction.restore(&counts));
+    };
+
+    // A short search gives a set and, by the count, a bound that the dynamic program cannot see.
+    let closed = std::mem::replace(&mut race.ceiling, NOTHING);
+    let glance = 200 * core.items.len() as u64 + 2000;
+    let mut best = meter.capped(glance, |meter| Tree::new(core).search(UNBOUNDED, race, meter));
+    let mut bound = race.ceiling;
+    if bound > race.cutoff && !meter.is_out() {
+        let (better, finished) = knapsack.search(bound, race, meter);
+        best = better.or(best);
+        if finished {
+            bound = bound.min(race.cutoff);
+        } else if !meter.is_out() {
+            race.ceiling = NOTHING;
+            best = Tree::new(core).search(bound, race, meter).or(best);
+            bound = race.ceiling;
+        }
+    }
+    race.ceiling = closed.max(bound);
+    best.map(|counts| reduction.restore(&counts))
+}
+
+/// A narrowing of one item's copies, or of the count.
+#[derive(Clone, Copy)]
+enum Step {
+    Item(usize, (u32, u32)),
+    Count(Window),
+}
+
+/// A region that waits to be searched.
+struct Branch {
+    /// The length of the trail at its parent.
+    depth: usize,
+    step: Step,
+    bound: i128,
+}
+
+struct Tree<'c> {
+    core: &'c Core,
+    /// The core's items and limits, as narrowed for the current region.
+    items: Items,
+    limits: Vec<Window>,
+    /// The steps that undo each narrowing.
+    trail: Vec<Step>,
+    waiting: Vec<Branch>,
+    simplex: Simplex,
+    rounding: Rounding,
+    reach: Vec<Window>,
+    flat: bool,
+    best: Option<Vec<u32>>,
+}
+
+impl<'c> Tree<'c> {
+    fn new(core: &'c Core) -> Self {
+        let items = Items {
+            width: core.items.width,
+            values: core.items.values.clone(),
+            bounds: core.items.bounds.clone(),
+        };
+        let mut reach = Vec::new();
+        items.reach(&mut reach);
+        let limits: Vec<Window> = core
+            .limits
+            .iter()
+            .zip(&reach[1..])
+            .map(|(limit, &reach)| limit.within(reach))
+            .collect();
+        let scale = |column: usize| {
+            let largest = items
+                .values
+                .iter()
+                .skip(column + 1)
+                .step_by(items.width)
+                .map(|value| value.unsigned_abs())
+                .max();
+            (largest.unwrap_or(1) as f64)
+                .min(limits[column].high.abs().max(limits[column].low.abs()) as f64)
+                .max(1.0)
+        };
+        let mut simplex = Simplex::new((0..limits.len()).map(scale).collect(), items.len());
+        for item in 0..items.len() {
+            simplex.push(items.get(item).iter().copied(), items.bounds[item].1);
+        }
+        limits.iter().enumerate().for_each(|(at, &limit)| simplex.bound_total(at, limit));
+        let count = limits[core.count()];
+        let flat = count.low < count.high && core.has_flat_column();
+        let (trail, waiting, rounding) = Default::default();
+        Self { core, items, limits, trail, waiting, simplex, rounding, reach, flat, best: None }
+    }
+
+    fn count(&self) -> Window {
+        self.limits[self.core.count()]
+    }
+
+    fn search(mut self, bound: i128, race: &mut Race, meter: &mut Meter) -> Option<Vec<u32>> {
+        // The first region is always looked at, so that even a stopped search has a bound.
+        self.visit(bound, race, meter);
+        while let Some(branch) = self.waiting.pop() {
+            if branch.bound <= race.cutoff || meter.is_out() {
+                race.close(branch.bound);
+                continue;
+            }
+            while self.trail.len() > branch.depth {
+                if let Some(undo) = self.trail.pop() {
+                    self.set(undo);
+                }
+            }
+            self.narrow(branch.step);
+            self.visit(branch.bound, race, meter);
+        }
+        self.best
+    }
+
+    /// Takes a step, and returns the one that undoes it.
+    #[inline]
+    fn set(&mut self, step: Step) -> Step {
+        match step {
+            Step::Item(item, bounds) => {
+                self.simplex.bound_item(item, bounds.0, bounds.1);
+                Step::Item(item, std::mem::replace(&mut self.items.bounds[item], bounds))
+            }
+            Step::Count(count) => {
+                self.simplex.bound_total(self.core.count(), count);
+                Step::Count(std::mem::replace(&mut self.limits[self.core.count()], count))
+            }
+        }
+    }
+
+    #[inline]
+    fn narrow(&mut self, step: Step) {
+        let undo = self.set(step);
+        self.trail.push(undo);
+    }
+
+    /// Closes the current region, or splits it in two.
+    fn visit(&mut self, mut bound: i128, race: &mut Race, meter: &mut Meter) {
+        meter.spend(3 * self.items.len() * self.limits.len().div_ceil(4));
+        let Some(free) = self.propagate() else { return };
+        bound = bound.min(self.core.profit(self.reach[0].high));
+        if free == 0 {
+            return self.settle(race);
+        }
+        let lagrangian = self.simplex.solve(meter);
+        if self.simplex.is_priced() {
+            bound = bound.min(self.core.profit_under(lagrangian));
+            if bound > race.cutoff
+                && self.rounding.round(&self.items, &self.simplex, &self.core.allowed)
+                && race.offer(self.core.profit(self.rounding.totals[0]))
+            {
+                self.best = Some(self.rounding.counts.clone());
+            }
+        } else if lagrangian < 0.0 {
+            return;
+        }
+        if bound <= race.cutoff {
+            return race.close(bound);
+        }
+        if self.simplex.is_priced() {
+            self.decide_by_worth(lagrangian, bound, race);
+        }
+
+        let free = self.items.bounds.iter().filter(|(least, most)| least < most).count();
+        let sparse = self.items.len() >= WORTH_REDUCING && free <= self.items.len() / 3;
+        if sparse || (self.flat && self.count().low == self.count().high) {
+            return self.search_reduced(bound, race, meter);
+        }
+        let depth = self.trail.len();
+        match self.split() {
+            Some(steps) => self.waiting.extend(steps.into_iter().rev().map(|step| Branch {
+                depth,
+                step,
+                bound,
+            })),
+            None => self.settle(race),
+        }
+    }
+
+    /// Narrows each item to the copies that can still fit. Returns how many items are undecided,
+    /// or `None` if no set fits.
+    fn propagate(&mut self) -> Option<usize> {
+        self.items.reach(&mut self.reach);
+        for limit in 0..self.limits.len() {
+            let (window, reach) = (self.limits[limit], self.reach[limit + 1]);
+            if window.within(reach).is_empty() {
+                return None;
+            }
+            // How far the total can rise from its least, and fall from its most.
+            let (rise, fall) = (window.high - reach.low, reach.high - window.low);
+            let room = rise.min(fall);
+            if room >= reach.high - reach.low {
+                continue;
+            }
+            for item in 0..self.items.len() {
+                let ((least, most), value) =
+                    (self.items.bounds[item], self.items.get(item)[limit + 1]);
+                let size = i128::from(value).abs();
+                if size * i128::from(most - least) > room {
+                    let (up, down) = if value > 0 { (rise, fall) } else { (fall, rise) };
+                    let copies = |room: i128| {
+                        if room < size {
+                            0
+                        } else {
+                            (room / size).min((most - least).into()) as u32
+                        }
+                    };
+                    let bounds = (most - copies(down), least + copies(up));
+                    if bounds.0 > bounds.1 {
+                        return None;
+                    }
+                    self.narrow(Step::Item(item, bounds));
+                }
+            }
+        }
+        Some(self.items.bounds.iter().filter(|(least, most)| least < most).count())
+    }
+
+    /// Closes a region in which every item is decided.
+    fn settle(&mut self, race: &mut Race) {
+        self.items.reach(&mut self.reach);
+        let totals: Vec<i128> = self.reach.iter().map(|reach| reach.low).collect();
+        if all_hold(&self.limits, &totals[1..]) {
+            let profit = self.core.profit(totals[0]);
+            race.close(profit);
+            if race.offer(profit) {
+                self.best = Some(self.items.bounds.iter().map(|&(least, _)| least).collect());
+            }
+        }
+    }
+
+    /// Keeps each item near the end that it prefers, where leaving it would cost too much.
+    fn decide_by_worth(&mut self, lagrangian: f64, bound: i128, race: &mut Race) {
+        if race.cutoff == NOTHING {
+            return;
+        }
+        let room = lagrangian - (self.core.total_under(race.cutoff) + 1) as f64;
+        let mut least_loss = f64::INFINITY;
+        for item in 0..self.items.len() {
+            let ((least, most), worth) = (self.items.bounds[item], self.simplex.worth(item));
+            if least == most || worth.abs() * f64::from(most - least) <= room {
+                continue;
+            }
+            let affordable = ((room / worth.abs()) as u32).min(most - least - 1);
+            let loss = (worth.abs() * f64::from(affordable + 1)).next_down();
+            // `room` only steers; this test decides.
+            if self.core.profit_under((lagrangian - loss).next_up()) <= race.cutoff {
+                least_loss = least_loss.min(loss);
+                let bounds = if worth > 0.0 {
+                    (most - affordable, most)
+                } else {
+                    (least, least + affordable)
+                };
+                self.narrow(Step::Item(item, bounds));
+            }
+        }
+        if least_loss.is_finite() {
+            race.close(bound.min(self.core.profit_under((lagrangian - least_loss).next_up())));
+        }
+    }
+
+    /// Searches the current region as a smaller core of its own.
+    fn search_reduced(&mut self, bound: i128, race: &mut Race, meter: &mut Meter) {
+        meter.spend(3 * self.items.len());
+        if let Some(reduction) = self.core.reduce(&self.items.bounds, self.count())
+            && let Some(counts) = Tree::new(&reduction.core).search(bound, race, meter)
+        {
+            self.best = Some(reduction.restore(&counts));
+        }
+    }
+
+    /// Two steps that share out the region, the more promising first. `None` if all is decided.
+    fn split(&self) -> Option<[Step; 2]> {
+        let (count, counted) = (self.count(), self.simplex.total(self.core.count()));
+        if count.low < count.high && (self.flat || (counted - counted.round()).abs() > WHOLE) {
+            let cut = (counted.floor() as i128).clamp(count.low, count.high - 1);
+            return Some(
+                [Window { high: cut, ..count }, Window { low: cut + 1, ..count }].map(Step::Count),
+            );
+        }
+        let is_free = |item: usize| self.items.bounds[item].0 < self.items.bounds[item].1;
+        let priced_size = |item: usize| {
+            let values = self.items.get(item).iter().zip(self.simplex.prices());
+            values.map(|(&value, price)| (value as f64 * price).abs()).sum::<f64>() + 1e-9
+        };
+        let partial = self.simplex.basic_items().filter(|&(item, _)| is_free(item));
+        let scored = partial.map(|(item, amount)| {
+            ((amount - amount.round()).abs().sqrt() * priced_size(item), item, amount)
+        });
+        let (item, amount) = match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((_, item, amount)) => (item, amount),
+            None => {
+                let item = (0..self.items.len()).find(|&item| is_free(item))?;
+                (item, if self.simplex.is_taken(item) { f64::MAX } else { 0.0 })
+            }
+        };
+        let (least, most) = self.items.bounds[item];
+        let cut = (amount as u32).clamp(least, most - 1);
+        let [down, up] = [(least, cut), (cut + 1, most)].map(|bounds| Step::Item(item, bounds));
+        Some(if amount - f64::from(cut) > 0.5 { [up, down] } else { [down, up] })
+    }
+}

@@ -1,0 +1,160 @@
+//! Taking the rows nearest to the price plane as a flat core, and deciding all others by their side.
+//!
+//! A set that goes against the prices on one row falls short of the Lagrangian bound by that row's
+//! margin. So the sets outside the core are bounded by the smallest margin that is left out.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use super::core::Core;
+use super::frontier::Frontier;
+use super::piece::Piece;
+use super::race::{NOTHING, UNBOUNDED, floor};
+use super::round::Items;
+use super::sums::add;
+use super::tree::{RowTree, Span};
+use super::{Meter, Set, Window};
+use crate::Result;
+
+/// A core, and the way back from its items to rows.
+pub(super) struct Extract {
+    pub core: Core,
+    /// No set that differs from the decided rows beats this.
+    pub outside: i128,
+    /// The rows decided in, and their totals.
+    taken: Vec<Range<u32>>,
+    totals: Vec<i128>,
+    /// The rows of each item, in the order of the items.
+    members: Vec<(usize, Range<u32>)>,
+}
+
+impl Extract {
+    /// About `size` rows. Those whose margin keeps a set from beating `cutoff` are left out.
+    pub fn new<T: RowTree>(
+        frontier: &Frontier<T>,
+        allowed: &[Window],
+        size: usize,
+        cutoff: i128,
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        let mut sorter = Sorter::new(frontier, cutoff);
+        let basics: Vec<usize> = frontier.simplex.basic_items().map(|(item, _)| item).collect();
+        for (item, piece) in frontier.live() {
+            if piece.uniform && basics.contains(&item) {
+                sorter.free.push(piece);
+            } else {
+                sorter.consider(piece, frontier.simplex.is_taken(item));
+            }
+        }
+        let mut openings = 4 * size;
+        while let Some(Reverse((margin, span, taken))) = sorter.nearest.pop() {
+            meter.spend(4);
+            let piece = frontier.read(span)?;
+            if sorter.free.len() >= size || (!piece.uniform && openings == 0) {
+                sorter.decide(&piece, taken, f64::from_bits(margin));
+            } else if piece.uniform {
+                sorter.free.push(piece);
+            } else {
+                openings -= 1;
+                for child in span.children(frontier.tree.rows()) {
+                    let child = frontier.read(child)?;
+                    if frontier.sieve.passes(&child.node) {
+                        sorter.consider(child, taken);
+                    }
+                }
+            }
+        }
+        Ok(sorter.finish(allowed))
+    }
+
+    /// The set that has `counts` copies of the core's items.
+    pub fn set(&self, counts: &[u32]) -> Set {
+        let (mut totals, mut left) = (self.totals.clone(), counts.to_vec());
+        for (item, &count) in counts.iter().enumerate() {
+            add(&mut totals, self.core.items.get(item).iter().copied(), count.into());
+        }
+        let chosen = self.members.iter().map(|(item, rows)| {
+            let count = left[*item].min(rows.len() as u32);
+            left[*item] -= count;
+            rows.start..rows.start + count
+        });
+        Set::new(chosen.chain(self.taken.iter().cloned()).collect(), &totals)
+    }
+}
+
+/// Sorts pieces into taken, left and free.
+struct Sorter<'f, 't, T> {
+    frontier: &'f Frontier<'t, T>,
+    cutoff: i128,
+    /// Undecided pieces, by the bits of their margin, which are in its order.
+    nearest: BinaryHeap<Reverse<(u64, Span, bool)>>,
+    free: Vec<Piece<'t>>,
+    taken: Vec<Range<u32>>,
+    totals: Vec<i128>,
+    outside: i128,
+}
+
+impl<'f, 't, T: RowTree> Sorter<'f, 't, T> {
+    fn new(frontier: &'f Frontier<'t, T>, cutoff: i128) -> Self {
+        let taken = frontier.required.runs.as_slice().to_vec();
+        let totals = frontier.required.totals.iter().map(|&total| total.into()).collect();
+        let (nearest, free) = (BinaryHeap::new(), Vec::new());
+        Self { frontier, cutoff, nearest, free, taken, totals, outside: NOTHING }
+    }
+
+    /// A bound on the sets that give up `margin`.
+    fn bound_without(&self, margin: f64) -> i128 {
+        if !self.frontier.simplex.is_priced() {
+            return UNBOUNDED;
+        }
+        floor((self.frontier.lagrangian - margin).next_up())
+            + i128::from(self.frontier.required.profit())
+    }
+
+    /// `taken` is the relaxation's choice, which stands if the piece does not get into the core.
+    fn consider(&mut self, piece: Piece<'t>, taken: bool) {
+        let Some(margin) = piece.margin(self.frontier.simplex.prices()) else {
+            // Opening it here would part the core from the relaxation's solution.
+            return self.decide(&piece, taken, 0.0);
+        };
+        let margin = if taken { margin } else { -margin };
+        let margin = if margin > 0.0 { margin } else { 0.0 };
+        if self.bound_without(margin) <= self.cutoff {
+            self.decide(&piece, taken, margin);
+        } else {
+            self.nearest.push(Reverse((margin.to_bits(), piece.span, taken)));
+        }
+    }
+
+    fn decide(&mut self, piece: &Piece, taken: bool, margin: f64) {
+        self.outside = self.outside.max(self.bound_without(margin));
+        if taken {
+            self.taken.push(piece.span.positions(self.frontier.tree.rows()));
+            add(&mut self.totals, piece.node.read(piece.node.sum), 1);
+        }
+    }
+
+    /// Makes the core, with identical rows as one item.
+    fn finish(mut self, allowed: &[Window]) -> Extract {
+        let (rows, width) = (self.frontier.tree.rows(), self.frontier.tree.width());
+        self.free.sort_unstable_by(|a, b| a.values().cmp(b.values()).then(a.span.cmp(&b.span)));
+        let mut items = Items::new(width + 1, self.free.len());
+        let mut members = Vec::with_capacity(self.free.len());
+        for same in self.free.chunk_by(|a, b| a.values().eq(b.values())) {
+            members.extend(same.iter().map(|piece| (items.len(), piece.span.positions(rows))));
+            items.push(
+                same[0].values().chain([1]),
+                same.iter().map(|piece| piece.copies(rows)).sum(),
+            );
+        }
+        let required = &self.frontier.required.totals[1..];
+        let left = |windows: &[Window]| {
+            let decided =
+                self.totals[1..].iter().zip(required).map(|(all, &part)| all - i128::from(part));
+            windows.iter().zip(decided).map(|(window, total)| window.less(total)).collect()
+        };
+        let core = Core::new(items, self.totals[0], left(&self.frontier.limits), left(allowed));
+        Extract { core, outside: self.outside, taken: self.taken, totals: self.totals, members }
+    }
+}

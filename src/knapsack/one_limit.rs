@@ -1,0 +1,201 @@
+//! The dynamic program for a single limit, over a core that grows outward from the break item.
+//!
+//! States are pruned by dominance and by the linear bound, as in Pisinger's algorithms, so their
+//! number depends on the items and not on the size of the values. When one list is full a second
+//! takes the next items, and the two are matched: that solves subset sums of twice as many rows.
+
+use super::Meter;
+use super::core::Core;
+use super::race::Race;
+use super::states::{State, States};
+
+/// Some copies of one item, taken or left together, with a positive profit and weight.
+struct Bundle {
+    profit: i64,
+    weight: i64,
+    item: usize,
+    /// What taking it does to the item's copies.
+    copies: i64,
+}
+
+/// A core with one limit on one side, as a plain knapsack.
+pub(super) struct Knapsack<'c> {
+    core: &'c Core,
+    /// By falling profit for their weight.
+    bundles: Vec<Bundle>,
+    capacity: i64,
+    /// The copies of each item, and their profit, when no bundle is taken.
+    start: Vec<u32>,
+    start_profit: i128,
+}
+
+impl<'c> Knapsack<'c> {
+    /// `None` if the core is not of this kind.
+    pub fn new(core: &'c Core) -> Option<Self> {
+        let [limit, count] = core.limits[..] else { return None };
+        let mut reach = Vec::new();
+        core.items.reach(&mut reach);
+        let fits_64_bits = reach.iter().all(|reach| reach.high - reach.low <= i64::MAX.into());
+        if count.within(reach[2]) != reach[2] || !fits_64_bits {
+            return None;
+        }
+        let (sign, mut capacity) = match (limit.low > reach[1].low, limit.high < reach[1].high) {
+            (false, true) => (1, limit.high),
+            (true, false) => (-1, -limit.low),
+            _ => return None,
+        };
+        let (mut bundles, mut start, mut start_profit) = (Vec::new(), Vec::new(), 0);
+        for (item, &(_, copies)) in core.items.bounds.iter().enumerate() {
+            let (profit, weight) = (core.items.get(item)[0], sign * core.items.get(item)[1]);
+            // An item that frees room starts out taken, and the choice is whether to drop it.
+            let taken = weight < 0 || (weight == 0 && profit > 0);
+            start.push(if taken { copies } else { 0 });
+            if taken {
+                start_profit += i128::from(profit) * i128::from(copies);
+                capacity -= i128::from(weight) * i128::from(copies);
+            }
+            let (mut left, mut size) = (i64::from(copies), 1);
+            while left > 0 && profit.signum() * weight.signum() > 0 {
+                let copies = size.min(left) * weight.signum();
+                bundles.push(Bundle {
+                    profit: profit * copies,
+                    weight: weight * copies,
+                    item,
+                    copies,
+                });
+                (left, size) = (left - size, size * 2);
+            }
+        }
+        let cross = |a: &Bundle, b: &Bundle| i128::from(a.profit) * i128::from(b.weight);
+        bundles.sort_by(|a, b| cross(b, a).cmp(&cross(a, b)));
+        let capacity = i64::try_from(capacity).ok().filter(|capacity| *capacity >= 0)?;
+        Some(Self { core, bundles, capacity, start, start_profit })
+    }
+
+    /// Searches for a set that beats the race; none beats `bound`.
+    ///
+    /// Returns the best found, and whether it is proved that no set beats the race's cutoff.
+    pub fn search(
+        &self,
+        bound: i128,
+        race: &mut Race,
+        meter: &mut Meter,
+    ) -> (Option<Vec<u32>>, bool) {
+        let (mut weight, mut profit, mut greedy) = (0, 0, 0);
+        for bundle in &self.bundles {
+            if bundle.weight > self.capacity - weight {
+                break;
+            }
+            (weight, profit, greedy) = (weight + bundle.weight, profit + bundle.profit, greedy + 1);
+        }
+        let mut core = Growth { knapsack: self, greedy, first: greedy, end: greedy, best: None };
+        let mut states = States::new(weight, profit);
+        let origin = states.list[0];
+        loop {
+            if let Some(state) = states.best_within(self.capacity) {
+                core.offer(state.profit, states.flips(state), race);
+            }
+            if bound <= race.cutoff || states.list.is_empty() || core.is_whole() {
+                return (core.best, true);
+            }
+            meter.spend(states.list.len() + 4);
+            if meter.is_out() {
+                return (core.best, false);
+            }
+            if !core.grow(&mut states, &origin, race, true) {
+                break;
+            }
+        }
+
+        states.freeze();
+        let mut others = States::new(0, 0);
+        while !core.is_whole() && !meter.is_out() && core.grow(&mut others, &origin, race, false) {
+            meter.spend(others.list.len() + 4);
+        }
+        meter.spend(4 * others.list.len());
+        for other in &others.list {
+            if let Some(state) = states.best_within(self.capacity.saturating_sub(other.weight)) {
+                core.offer(
+                    state.profit + other.profit,
+                    states.flips(state).chain(others.flips(other)),
+                    race,
+                );
+            }
+        }
+        let finished = bound <= race.cutoff || core.is_whole();
+        (core.best, finished)
+    }
+
+    /// Whether `state` can reach `wanted` if weight is added at the rate of the bundle `adding`,
+    /// and shed at the rate of `shedding`.
+    #[inline]
+    fn can_reach(
+        &self,
+        state: &State,
+        wanted: i128,
+        adding: Option<&Bundle>,
+        shedding: Option<&Bundle>,
+    ) -> bool {
+        let (room, short) = (self.capacity - state.weight, wanted - i128::from(state.profit));
+        match if room >= 0 { adding } else { shedding } {
+            Some(rate) => {
+                i128::from(room) * i128::from(rate.profit) >= short * i128::from(rate.weight)
+            }
+            None => room >= 0 && short <= 0,
+        }
+    }
+}
+
+/// The bundles `first..end` that the states have seen. Those before are taken, those after left.
+struct Growth<'k, 'c> {
+    knapsack: &'k Knapsack<'c>,
+    /// The bundles before this one fit together.
+    greedy: usize,
+    first: usize,
+    end: usize,
+    best: Option<Vec<u32>>,
+}
+
+impl Growth<'_, '_> {
+    fn is_whole(&self) -> bool {
+        self.first == 0 && self.end == self.knapsack.bundles.len()
+    }
+
+    /// Shows `states` the next bundle. False, with nothing changed, if they are full.
+    fn grow(&mut self, states: &mut States, origin: &State, race: &Race, prune: bool) -> bool {
+        let Knapsack { bundles, core, start_profit, .. } = self.knapsack;
+        let wanted = (core.total_under(race.cutoff) + 1 - start_profit).clamp(0, 1 << 63);
+        let adds = self.end < bundles.len()
+            && (self.first == 0 || self.end - self.greedy <= self.greedy - self.first);
+        let (at, sign) = if adds { (self.end, 1) } else { (self.first - 1, -1) };
+        let (first, end) = (self.first.min(at), self.end.max(at + 1));
+        let (weight, profit) = (sign * bundles[at].weight, sign * bundles[at].profit);
+
+        let mut flipped = *origin;
+        (flipped.weight, flipped.profit) = (origin.weight + weight, origin.profit + profit);
+        let at_break = bundles.get(self.greedy);
+        if at_break.is_none() || self.knapsack.can_reach(&flipped, wanted, at_break, at_break) {
+            let (adding, shedding) = (bundles.get(end), bundles[..first].last());
+            let promising =
+                |state: &State| !prune || self.knapsack.can_reach(state, wanted, adding, shedding);
+            if !states.flip(at, weight, profit, promising) {
+                return false;
+            }
+        }
+        (self.first, self.end) = (first, end);
+        true
+    }
+
+    fn offer(&mut self, profit: i64, flips: impl Iterator<Item = usize>, race: &mut Race) {
+        let Knapsack { bundles, core, start, start_profit, .. } = self.knapsack;
+        if race.offer(core.profit(start_profit + i128::from(profit))) {
+            let mut taken: Vec<bool> = (0..bundles.len()).map(|at| at < self.greedy).collect();
+            flips.for_each(|at| taken[at] = !taken[at]);
+            let mut counts = start.clone();
+            for (bundle, _) in bundles.iter().zip(taken).filter(|(_, taken)| *taken) {
+                counts[bundle.item] = (i64::from(counts[bundle.item]) + bundle.copies) as u32;
+            }
+            self.best = Some(counts);
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! From a solution of the relaxation to a whole set: round, then fill greedily.
+
+use super::Window;
+use super::simplex::Simplex;
+use super::sums::{add, all_hold};
+
+/// With more items taken in part than this, only all down and all up are tried.
+const ALL_WAYS: usize = 4;
+
+/// Items as exact numbers, each to be taken a whole number of times.
+pub(super) struct Items {
+    /// A profit and the limited columns.
+    pub width: usize,
+    pub values: Vec<i64>,
+    /// The fewest and the most copies of each.
+    pub bounds: Vec<(u32, u32)>,
+}
+
+impl Items {
+    pub fn new(width: usize, expected: usize) -> Self {
+        Self {
+            width,
+            values: Vec::with_capacity(width * expected),
+            bounds: Vec::with_capacity(expected),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.bounds.len()
+    }
+
+    #[inline]
+    pub fn push(&mut self, values: impl Iterator<Item = i64>, copies: u32) {
+        self.values.extend(values);
+        self.bounds.push((0, copies));
+    }
+
+    #[inline]
+    pub fn get(&self, item: usize) -> &[i64] {
+        &self.values[item * self.width..][..self.width]
+    }
+
+    /// The lowest and highest total that each value can reach.
+    pub fn reach(&self, reach: &mut Vec<Window>) {
+        reach.clear();
+        reach.resize(self.width, Window::ZERO);
+        for (values, &(least, most)) in self.values.chunks_exact(self.width).zip(&self.bounds) {
+            if most > 0 {
+                reach
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(reach, &value)| reach.extend(value, least, most));
+            }
+        }
+    }
+}
+
+/// A rounded solution. Its buffers are reused from one rounding to the next.
+#[derive(Default)]
+pub(super) struct Rounding {
+    /// Copies of each item.
+    pub counts: Vec<u32>,
+    pub totals: Vec<i128>,
+    partial: Vec<usize>,
+    trial: Vec<i128>,
+    moves: Vec<(f64, usize)>,
+}
+
+impl Rounding {
+    /// Rounds the simplex's solution to a set whose totals are `allowed`, if it can.
+    pub fn round(&mut self, items: &Items, simplex: &Simplex, allowed: &[Window]) -> bool {
+        self.round_down(items, simplex);
+        let Some(raised) = self.best_way_up(items, allowed) else { return false };
+        for at in (0..self.partial.len()).filter(|&at| raised >> at & 1 == 1) {
+            self.change(items, self.partial[at], 1);
+        }
+        self.fill(items, simplex, allowed);
+        true
+    }
+
+    fn round_down(&mut self, items: &Items, simplex: &Simplex) {
+        let resting = |(item, &(least, most))| if simplex.is_taken(item) { most } else { least };
+        self.counts.clear();
+        self.counts.extend(items.bounds.iter().enumerate().map(resting));
+        self.partial.clear();
+        for (item, amount) in simplex.basic_items() {
+            let (least, most) = items.bounds[item];
+            self.counts[item] = ((amount + 1e-9) as u32).clamp(least, most);
+            if self.counts[item] < most && self.partial.len() < 127 {
+                self.partial.push(item);
+            }
+        }
+        self.totals.clear();
+        self.totals.resize(items.width, 0);
+        for (values, &count) in items.values.chunks_exact(items.width).zip(&self.counts) {
+            if count > 0 {
+                add(&mut self.totals, values.iter().copied(), count.into());
+            }
+        }
+    }
+
+    /// Which of the items taken in part to round up, one bit for each.
+    fn best_way_up(&mut self, items: &Items, allowed: &[Window]) -> Option<u128> {
+        let all = (1_u128 << self.partial.len()) - 1;
+        let ways = if self.partial.len() <= ALL_WAYS { all } else { 1 };
+        let mut best = None;
+        for raised in (0..ways).chain([all]) {
+            self.trial.clone_from(&self.totals);
+            for (_, &item) in
+                self.partial.iter().enumerate().filter(|(at, _)| raised >> at & 1 == 1)
+            {
+                add(&mut self.trial, items.get(item).iter().copied(), 1);
+            }
+            if all_hold(allowed, &self.trial[1..])
+                && best.is_none_or(|(profit, _)| self.trial[0] > profit)
+            {
+                best = Some((self.trial[0], raised));
+            }
+        }
+        best.map(|(_, raised)| raised)
+    }
+
+    /// Adds gains and drops losses while they fit, those nearest to paying first.
+    fn fill(&mut self, items: &Items, simplex: &Simplex, allowed: &[Window]) {
+        self.moves.clear();
+        for item in 0..items.len() {
+            if self.spare(items, item) > 0 && self.has_room(items, item, allowed, 1) {
+                self.moves.push((simplex.worth(item) / items.get(item)[0] as f64, item));
+            }
+        }
+        self.moves.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        for at in 0..self.moves.len() {
+            let item = self.moves[at].1;
+            let mut copies = self.spare(items, item);
+            while copies > 0 {
+                if self.has_room(items, item, allowed, copies) {
+                    self.change(items, item, copies * items.get(item)[0].signum());
+                    copies = copies.min(self.spare(items, item));
+                } else {
+                    copies /= 2;
+                }
+            }
+        }
+    }
+
+    /// How many copies an item could move the way that raises the profit.
+    #[inline]
+    fn spare(&self, items: &Items, item: usize) -> i64 {
+        let ((least, most), count) = (items.bounds[item], self.counts[item]);
+        match items.values[item * items.width].signum() {
+            1 => (most - count).into(),
+            -1 => (count - least).into(),
+            _ => 0,
+        }
+    }
+
+    #[inline]
+    fn has_room(&self, items: &Items, item: usize, allowed: &[Window], copies: i64) -> bool {
+        let values = items.get(item);
+        let times = i128::from(copies * values[0].signum());
+        let mut columns = allowed.iter().zip(&self.totals[1..]).zip(&values[1..]);
+        columns.all(|((window, total), &value)| window.holds(total + times * i128::from(value)))
+    }
+
+    fn change(&mut self, items: &Items, item: usize, copies: i64) {
+        self.counts[item] = (i64::from(self.counts[item]) + copies) as u32;
+        add(&mut self.totals, items.get(item).iter().copied(), copies);
+    }
+}

@@ -1,0 +1,454 @@
+//! The linear relaxation: a dual simplex with bound flips, for few limits and many items.
+//!
+//! Each limited total is a variable too, so every variable has two finite bounds. Any basis is then
+//! dual feasible, and a solve can follow any change of bounds or new item from where the last ended.
+//!
+//! No pivot is trusted. The simplex only proposes prices; [`Simplex::solve`] then evaluates their
+//! Lagrangian bound with its rounding error added, and that holds for any prices at all.
+
+use super::{Meter, Window};
+
+/// A violation below this share of a limit counts as none.
+const FEASIBLE: f64 = 1e-10;
+/// A pivot below this share of its row and column is taken for rounding noise.
+const NOISE: f64 = 1e-12;
+/// Pivots after which the inverse is computed afresh.
+const REFRESH: usize = 64;
+
+#[derive(Clone, Copy)]
+struct Variable {
+    low: f64,
+    high: f64,
+    /// Its worth at the current prices.
+    reduced: f64,
+    /// Its largest entry, as a share of that entry's limit.
+    norm: f64,
+    basic: bool,
+    at_high: bool,
+}
+
+impl Variable {
+    #[inline]
+    fn resting(&self) -> f64 {
+        if self.at_high { self.high } else { self.low }
+    }
+}
+
+/// A variable whose worth changes sign when the prices have moved by `step`.
+#[derive(Clone, Copy)]
+struct Breakpoint {
+    step: f64,
+    /// How much of the violation it mends by crossing to its other bound.
+    relief: f64,
+    variable: u32,
+}
+
+/// Maximizes the items' profit. Variables are the limited totals, then the items.
+pub(super) struct Simplex {
+    limits: usize,
+    scales: Vec<f64>,
+    /// For each variable, its profit and its entry in each limit.
+    columns: Vec<f64>,
+    variables: Vec<Variable>,
+    basis: Vec<usize>,
+    inverse: Vec<f64>,
+    pivots: usize,
+    /// The worth of a unit of profit (0 in a test of feasibility, else 1) and of each column.
+    prices: Vec<f64>,
+    basic_values: Vec<f64>,
+    // Scratch space.
+    load: Vec<f64>,
+    entering: Vec<f64>,
+    movable: Vec<(u32, f64)>,
+    breakpoints: Vec<Breakpoint>,
+}
+
+#[inline]
+fn dot(left: &[f64], right: &[f64]) -> f64 {
+    match (left, right) {
+        ([a, b], [x, y]) => a * x + b * y,
+        ([a, b, c], [x, y, z]) => a * x + b * y + c * z,
+        ([a, b, c, d], [x, y, z, w]) => (a * x + b * y) + (c * z + d * w),
+        _ => left.iter().zip(right).map(|(a, x)| a * x).sum(),
+    }
+}
+
+#[inline]
+fn add_scaled(sums: &mut [f64], values: &[f64], times: f64) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * times);
+}
+
+impl Simplex {
+    /// `scales` are the sizes of the limits, by which violations are compared.
+    pub fn new(scales: Vec<f64>, expected_items: usize) -> Self {
+        let (limits, room) = (scales.len(), scales.len() + expected_items);
+        let mut simplex = Self {
+            limits,
+            scales,
+            columns: Vec::with_capacity(room * (limits + 1)),
+            variables: Vec::with_capacity(room),
+            basis: Vec::new(),
+            inverse: vec![0.0; limits * limits],
+            pivots: 0,
+            prices: vec![0.0; limits + 1],
+            basic_values: vec![0.0; limits],
+            load: vec![0.0; limits],
+            entering: vec![0.0; limits],
+            movable: Vec::with_capacity(room),
+            breakpoints: Vec::with_capacity(room),
+        };
+        for limit in 0..limits {
+            simplex.push((0..=limits).map(|at| -i64::from(at == limit + 1)), 0);
+        }
+        simplex.refresh();
+        simplex
+    }
+
+    /// Adds an item, by its profit and its entries, that may be taken up to `copies` times.
+    #[inline]
+    pub fn push(&mut self, values: impl Iterator<Item = i64>, copies: u32) {
+        let start = self.columns.len();
+        self.columns.extend(values.map(|value| value as f64));
+        let entries = self.columns[start + 1..].iter().zip(&self.scales);
+        let norm = entries.fold(0.0, |norm: f64, (entry, scale)| norm.max(entry.abs() / scale));
+        let high = copies.into();
+        self.variables.push(Variable {
+            low: 0.0,
+            high,
+            reduced: 0.0,
+            norm,
+            basic: false,
+            at_high: false,
+        });
+    }
+
+    #[inline]
+    pub fn bound_item(&mut self, item: usize, least: u32, most: u32) {
+        let variable = &mut self.variables[self.limits + item];
+        (variable.low, variable.high) = (least.into(), most.into());
+    }
+
+    pub fn bound_total(&mut self, limit: usize, window: Window) {
+        let variable = &mut self.variables[limit];
+        (variable.low, variable.high) = (window.low as f64, window.high as f64);
+    }
+
+    pub fn prices(&self) -> &[f64] {
+        &self.prices
+    }
+
+    /// Whether the last solve ended with prices that value profit, and not with a failed test of
+    /// feasibility.
+    pub fn is_priced(&self) -> bool {
+        self.prices[0] > 0.0
+    }
+
+    /// An item's worth at the last prices, rounded toward zero. The bound falls by at least its
+    /// size for each copy by which the item leaves the end that it prefers.
+    #[inline]
+    pub fn worth(&self, item: usize) -> f64 {
+        self.variables[self.limits + item].reduced
+    }
+
+    /// Whether an item that is not basic rests at its upper bound.
+    #[inline]
+    pub fn is_taken(&self, item: usize) -> bool {
+        self.variables[self.limits + item].at_high
+    }
+
+    /// The items that may be taken in part, with how much of each is.
+    pub fn basic_items(&self) -> impl Iterator<Item = (usize, f64)> {
+        let basics = self.basis.iter().zip(&self.basic_values);
+        basics.filter_map(|(variable, &value)| Some((variable.checked_sub(self.limits)?, value)))
+    }
+
+    /// A limited total in the last solution.
+    pub fn total(&self, limit: usize) -> f64 {
+        let slot = self.basis.iter().position(|&variable| variable == limit);
+        slot.map_or(self.variables[limit].resting(), |slot| self.basic_values[slot])
+    }
+
+    #[inline]
+    fn column(&self, variable: usize) -> &[f64] {
+        &self.columns[variable * (self.limits + 1)..][..=self.limits]
+    }
+
+    fn inverse_row(&self, slot: usize) -> &[f64] {
+        &self.inverse[slot * self.limits..][..self.limits]
+    }
+
+    /// Finds good prices, and returns a number that no solution's priced profit exceeds.
+    ///
+    /// If the simplex [is priced](Self::is_priced) that bounds the profit. If not, a negative
+    /// number proves that there is no solution, and any other proves nothing.
+    pub fn solve(&mut self, meter: &mut Meter) -> f64 {
+        if self.pivots >= REFRESH {
+            self.refresh();
+        }
+        self.price_basis();
+        self.rest_variables();
+        let patience = 12 + 4 * self.limits;
+        let mut priced = true;
+        for step in 0..4 * patience {
+            meter.spend(
+                self.movable.len() * self.limits.div_ceil(4) + self.limits * self.limits / 4,
+            );
+            let Some((slot, violation)) = self.most_violated() else { break };
+            if step == patience {
+                self.break_ties();
+            }
+            if !self.mend(slot, violation) {
+                self.prices[0] = 0.0;
+                for limit in 0..self.limits {
+                    self.prices[limit + 1] = self.inverse_row(slot)[limit] * violation.signum();
+                }
+                priced = false;
+                break;
+            }
+        }
+        if priced {
+            self.price_basis();
+        }
+        meter.spend(self.variables.len() * self.limits.div_ceil(4) + 8);
+        self.evaluate()
+    }
+
+    /// Computes the inverse afresh, from the basis of totals alone.
+    fn refresh(&mut self) {
+        let old = std::mem::replace(&mut self.basis, (0..self.limits).collect());
+        self.inverse.fill(0.0);
+        for &variable in &old {
+            self.variables[variable].basic = false;
+        }
+        for limit in 0..self.limits {
+            self.inverse[limit * self.limits + limit] = -1.0;
+            self.variables[limit].basic = true;
+        }
+        for &variable in &old {
+            if variable < self.limits {
+                continue;
+            }
+            self.express(variable);
+            let size = |slot: usize| self.entering[slot].abs() / self.scales[slot];
+            let vacant =
+                (0..self.limits).filter(|slot| self.basis[*slot] == *slot && !old.contains(slot));
+            match vacant.max_by(|&a, &b| size(a).total_cmp(&size(b))) {
+                Some(slot) if size(slot) > NOISE * self.variables[variable].norm => {
+                    self.pivot(slot, variable);
+                }
+                _ => {}
+            }
+        }
+        self.pivots = 0;
+    }
+
+    /// Sets the prices at which every basic variable is worth nothing.
+    fn price_basis(&mut self) {
+        let limits = self.limits;
+        self.prices.fill(0.0);
+        self.prices[0] = 1.0;
+        for (slot, &variable) in self.basis.iter().enumerate() {
+            let profit = self.columns[variable * (limits + 1)];
+            add_scaled(&mut self.prices[1..], &self.inverse[slot * limits..][..limits], -profit);
+        }
+        for (price, total) in self.prices[1..].iter_mut().zip(&self.variables) {
+            if total.basic || !price.is_finite() {
+                *price = 0.0;
+            }
+        }
+    }
+
+    /// Puts every other variable at the bound that it prefers, and adds up what they weigh.
+    fn rest_variables(&mut self) {
+        self.load.fill(0.0);
+        self.movable.clear();
+        let columns = self.columns.chunks_exact(self.limits + 1);
+        for (at, (variable, column)) in self.variables.iter_mut().zip(columns).enumerate() {
+            if variable.low < variable.high {
+                self.movable.push((at as u32, 0.0));
+                variable.reduced = dot(&self.prices, column);
+                // A tie stays where it is, or each solve would undo the last one's flips.
+                if variable.reduced.abs() > NOISE * column[0].abs() {
+                    variable.at_high = variable.reduced > 0.0;
+                }
+            }
+            if !variable.basic && variable.resting() != 0.0 {
+                add_scaled(&mut self.load, &column[1..], variable.resting());
+            }
+        }
+    }
+
+    /// The basic variable that is furthest outside its bounds, by steepest edge, and by how much:
+    /// positive if it is too low.
+    fn most_violated(&mut self) -> Option<(usize, f64)> {
+        let (mut worst, mut worst_score) = (None, 0.0);
+        for slot in 0..self.limits {
+            let value = -dot(self.inverse_row(slot), &self.load);
+            self.basic_values[slot] = value;
+            let variable = &self.variables[self.basis[slot]];
+            let violation = value.max(variable.low).min(variable.high) - value;
+            if violation.abs() * variable.norm > FEASIBLE {
+                let score = violation.abs() / self.row_norm(slot);
+                if score > worst_score {
+                    (worst, worst_score) = (Some((slot, violation)), score);
+                }
+            }
+        }
+        worst
+    }
+
+    fn row_norm(&self, slot: usize) -> f64 {
+        self.inverse_row(slot)
+            .iter()
+            .zip(&self.scales)
+            .map(|(entry, scale)| entry.abs() * scale)
+            .sum()
+    }
+
+    /// Moves every worth a little away from zero, each by another amount, to end a cycle.
+    fn break_ties(&mut self) {
+        for &(at, _) in &self.movable {
+            let size = self.columns[at as usize * (self.limits + 1)].abs() + 1.0;
+            let nudge = size * 1e-9 * f64::from(256 + (at.wrapping_mul(0x9E37_79B9) >> 24));
+            let variable = &mut self.variables[at as usize];
+            variable.reduced += if variable.at_high { nudge } else { -nudge };
+        }
+    }
+
+    /// Moves the prices until the variable in `slot` can leave the basis at the bound that it
+    /// breaks. False if no prices would do, which suggests that there is no solution.
+    fn mend(&mut self, slot: usize, violation: f64) -> bool {
+        let (limits, sign) = (self.limits, violation.signum());
+        let noise = NOISE * self.row_norm(slot);
+        let row = &self.inverse[slot * limits..][..limits];
+        self.breakpoints.clear();
+        for (at, slope) in &mut self.movable {
+            let variable = &self.variables[*at as usize];
+            *slope = -sign * dot(row, &self.columns[*at as usize * (limits + 1) + 1..][..limits]);
+            let pull = if variable.at_high { -*slope } else { *slope };
+            if pull > noise * variable.norm && !variable.basic {
+                let (step, relief) =
+                    (variable.reduced.abs() / pull, pull * (variable.high - variable.low));
+                self.breakpoints.push(Breakpoint { step, relief, variable: *at });
+            }
+        }
+        let leaving = self.basis[slot];
+        let needed = violation.abs() - FEASIBLE / self.variables[leaving].norm;
+        let Some(crossed) = cross(&mut self.breakpoints, needed) else { return false };
+
+        let Breakpoint { step, variable: entering, .. } = self.breakpoints[crossed];
+        for &(at, slope) in &self.movable {
+            self.variables[at as usize].reduced += step * slope;
+        }
+        for at in 0..crossed {
+            let flipped = self.breakpoints[at].variable as usize;
+            let variable = &mut self.variables[flipped];
+            let before = variable.resting();
+            variable.at_high = !variable.at_high;
+            let change = variable.resting() - before;
+            self.shift_load(flipped, change);
+        }
+        let entering = entering as usize;
+        self.shift_load(entering, -self.variables[entering].resting());
+        self.variables[leaving].at_high = sign < 0.0;
+        self.variables[leaving].reduced = -sign * step;
+        self.shift_load(leaving, self.variables[leaving].resting());
+        self.express(entering);
+        self.pivot(slot, entering);
+        true
+    }
+
+    #[inline]
+    fn shift_load(&mut self, variable: usize, change: f64) {
+        let entries = &self.columns[variable * (self.limits + 1) + 1..][..self.limits];
+        add_scaled(&mut self.load, entries, change);
+    }
+
+    /// Writes a variable's column in terms of the basis, for [`Self::pivot`].
+    fn express(&mut self, variable: usize) {
+        for slot in 0..self.limits {
+            self.entering[slot] = dot(self.inverse_row(slot), &self.column(variable)[1..]);
+        }
+    }
+
+    fn pivot(&mut self, slot: usize, variable: usize) {
+        let (before, rest) = self.inverse.split_at_mut(slot * self.limits);
+        let (row, after) = rest.split_at_mut(self.limits);
+        let factor = self.entering[slot].recip();
+        for entry in &mut *row {
+            *entry *= factor;
+        }
+        let others =
+            before.chunks_exact_mut(self.limits).chain(after.chunks_exact_mut(self.limits));
+        let entries = self.entering[..slot].iter().chain(&self.entering[slot + 1..]);
+        for (other, &entry) in others.zip(entries) {
+            add_scaled(other, row, -entry);
+        }
+        let leaving = std::mem::replace(&mut self.basis[slot], variable);
+        self.variables[leaving].basic = false;
+        self.variables[variable].basic = true;
+        self.pivots += 1;
+    }
+
+    /// The most that the variables can be worth at the prices, rounded up.
+    fn evaluate(&mut self) -> f64 {
+        let precision = (self.limits + 4) as f64 * f64::EPSILON;
+        let (mut bound, mut size, mut terms) = (0.0, 0.0, 4.0);
+        let columns = self.columns.chunks_exact(self.limits + 1);
+        for (variable, column) in self.variables.iter_mut().zip(columns) {
+            if variable.low == 0.0 && variable.high == 0.0 {
+                continue;
+            }
+            let (worth, error) = priced(&self.prices, column.iter().copied(), precision);
+            let at = |amount: f64| worth * amount + error * amount.abs();
+            let most = at(variable.low).max(at(variable.high));
+            if most != 0.0 {
+                bound += most;
+                size += most.abs();
+                terms += 1.0;
+            }
+            variable.reduced = (worth.abs() - error).max(0.0).copysign(worth);
+        }
+        bound + size * terms * f64::EPSILON
+    }
+}
+
+/// The worth of `values` at `prices`, and `precision` of the sizes that went into it.
+#[inline]
+pub(super) fn priced(
+    prices: &[f64],
+    values: impl Iterator<Item = f64>,
+    precision: f64,
+) -> (f64, f64) {
+    let (mut worth, mut size) = (0.0, 0.0);
+    for (price, value) in prices.iter().zip(values) {
+        worth += price * value;
+        size += (price * value).abs();
+    }
+    (worth, size * precision)
+}
+
+/// Moves the nearest breakpoints to the front, and returns the place of the one at which their
+/// relief reaches `needed`. Takes linear time, however many are crossed.
+fn cross(breakpoints: &mut [Breakpoint], mut needed: f64) -> Option<usize> {
+    /// Most steps end within this many breakpoints, which are picked one by one.
+    const FEW: usize = 3;
+    // Steps are never negative, so their bits are in their order.
+    let order = |point: &Breakpoint| point.step.to_bits();
+    let (mut start, mut end) = (0, breakpoints.len());
+    while start < end {
+        let rest = &mut breakpoints[start..end];
+        let half = if start < FEW { 0 } else { (rest.len() - 1) / 2 };
+        rest.select_nth_unstable_by_key(half, order);
+        let relief: f64 = rest[..=half].iter().map(|point| point.relief).sum();
+        if relief < needed && (half + 1 < rest.len() || end == breakpoints.len()) {
+            needed -= relief;
+            start += half + 1;
+        } else if half == 0 {
+            return Some(start);
+        } else {
+            end = start + half + 1;
+        }
+    }
+    None
+}

@@ -1,0 +1,168 @@
+//! The solver's plan: relax, round, then search ever larger cores until the aim is met.
+
+use super::extract::Extract;
+use super::frontier::Frontier;
+use super::race::{NOTHING, Race, UNBOUNDED};
+use super::sums::narrow;
+use super::tree::RowTree;
+use super::{Hint, Meter, Pins, Set, Window, branch, coarse};
+use crate::Result;
+use crate::model::Tolerance;
+
+/// Rows in the first core. Each next one is four times as large.
+const FIRST_CORE: usize = 24;
+/// The values in the largest core, which bounds the search's memory.
+const LARGEST_CORE: usize = 1 << 18;
+/// Work for each row of a core, the first time that it is searched.
+const FIRST_EFFORT: u64 = 400;
+/// Pieces of the frontier for each row of the core.
+const PIECES_PER_ROW: usize = 8;
+/// Pieces of the frontier before any core.
+const FIRST_PIECES: usize = 2048;
+
+/// When a search is over.
+#[derive(Clone, Copy)]
+pub(crate) enum Aim {
+    /// When a set is proved to be within this gap of the best.
+    Gap(Tolerance),
+    /// When a set has this profit, or none can.
+    Reach(i64),
+    /// When any set fits, or none can.
+    AnySet,
+}
+
+/// One question.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal<'a> {
+    /// The bound holds for sets within these, one for each limited column.
+    pub limits: &'a [Window],
+    /// The set that is returned stays within these, which are no tighter.
+    pub allowed: &'a [Window],
+    pub aim: Aim,
+}
+
+/// What is known about a question. A search takes one and improves it.
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    pub best: Option<Set>,
+    /// No set within the limits has a higher profit. `None` if there is no such set.
+    pub bound: Option<i64>,
+}
+
+impl Outcome {
+    pub const UNKNOWN: Self = Self { best: None, bound: Some(i64::MAX) };
+
+    /// Whether the best set is within `gap` of the bound, or no set fits.
+    pub fn proves(&self, gap: Tolerance) -> bool {
+        self.bound.is_none_or(|bound| {
+            self.best.as_ref().is_some_and(|set| gap.above(set.profit()) >= bound)
+        })
+    }
+}
+
+/// A solver for limits near one point, which keeps its relaxation from one question to the next.
+pub(crate) struct MultiKnapsack<'t, T> {
+    frontier: Frontier<'t, T>,
+    precision: f64,
+}
+
+impl<'t, T: RowTree> MultiKnapsack<'t, T> {
+    /// A solver for limits within `widest`, whose relaxation is fine enough to prove `gap`.
+    ///
+    /// A side of a window that is open here must stay open in every question.
+    pub fn new(
+        tree: &'t T,
+        pins: &Pins,
+        widest: &[Window],
+        hint: &Hint,
+        gap: Tolerance,
+    ) -> Result<Self> {
+        let precision = (gap.to_f64() / 12.0).clamp(1e-4, 0.02);
+        Ok(Self { frontier: Frontier::new(tree, pins, widest, hint, precision)?, precision })
+    }
+
+    /// The last prices, to start a solver for nearby limits.
+    pub fn hint(&self) -> Hint {
+        self.frontier.hint()
+    }
+
+    /// The rate at which the last relaxation's profit moves with the limit on a column.
+    pub fn price(&self, column: usize) -> f64 {
+        let simplex = &self.frontier.simplex;
+        if simplex.is_priced() { -simplex.prices()[column + 1] } else { 0.0 }
+    }
+
+    /// The relaxation's bound alone. `None` if it proves that no set fits.
+    pub fn bound(&mut self, limits: &[Window], meter: &mut Meter) -> Result<Option<i64>> {
+        self.frontier.aim_at(limits);
+        Ok(feasible(self.frontier.relax(self.precision, FIRST_PIECES, meter)?))
+    }
+
+    /// Improves on what is `known` until the goal is met or the meter is out.
+    ///
+    /// The relaxation is solved and rounded however little the meter has left.
+    pub fn search(&mut self, goal: Goal, known: Outcome, meter: &mut Meter) -> Result<Outcome> {
+        let Outcome { mut best, bound: Some(bound) } = known else { return Ok(known) };
+        let mut bound = i128::from(bound);
+        let mut race = Race::new(goal.aim);
+        if let Some(set) = &best {
+            race.offer(set.profit().into());
+        }
+        let frontier = &mut self.frontier;
+        frontier.aim_at(goal.limits);
+        let allowed = frontier.left_of(goal.allowed);
+        let largest = LARGEST_CORE / (frontier.tree.width() + 2);
+        let (mut size, mut effort) = (0, FIRST_EFFORT);
+        while bound > race.cutoff {
+            let (precision, pieces) = match size {
+                0 => (self.precision, FIRST_PIECES),
+                _ => (0.0, (PIECES_PER_ROW * size).min(largest)),
+            };
+            bound = bound.min(frontier.relax(precision, pieces, meter)?);
+            if bound > race.cutoff {
+                best = frontier.round(&allowed, |profit| race.offer(profit)).or(best);
+            }
+            if bound <= race.cutoff || meter.is_out() {
+                break;
+            }
+            if size == 0 {
+                size = FIRST_CORE;
+                continue;
+            }
+
+            let work = effort.saturating_mul(size as u64);
+            let extract = Extract::new(frontier, &allowed, size, race.cutoff, meter)?;
+            race.ceiling = extract.outside;
+            let counts =
+                meter.capped(work, |meter| branch::search(&extract.core, &mut race, meter));
+            best = counts.map(|counts| extract.set(&counts)).or(best);
+            bound = bound.min(race.ceiling);
+            let complete = extract.outside <= race.cutoff;
+
+            let few_fit = best.as_ref().is_none_or(|set| set.runs.count() <= FIRST_CORE as u64);
+            if bound > race.cutoff
+                && !complete
+                && few_fit
+                && frontier.simplex.is_priced()
+                && !meter.is_out()
+            {
+                let size = (PIECES_PER_ROW * size).min(largest);
+                bound = bound.min(
+                    meter
+                        .capped(work, |meter| coarse::bound(frontier, size, race.cutoff, meter))?,
+                );
+            }
+            // Starting over with more effort lets a small core find the set that prunes a large one.
+            if complete || size == largest {
+                (size, effort) = (FIRST_CORE, effort.saturating_mul(6));
+            } else {
+                size = (4 * size).min(largest);
+            }
+        }
+        Ok(Outcome { best, bound: feasible(bound) })
+    }
+}
+
+fn feasible(bound: i128) -> Option<i64> {
+    (bound != NOTHING).then(|| narrow(bound.min(UNBOUNDED)))
+}

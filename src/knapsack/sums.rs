@@ -1,0 +1,22 @@
+//! Exact totals, kept wide so that not even a false file can overflow them.
+
+use super::Window;
+
+/// Whether each total lies in its window.
+#[inline]
+pub(super) fn all_hold(windows: &[Window], totals: &[i128]) -> bool {
+    windows.iter().zip(totals).all(|(window, &total)| window.holds(total))
+}
+
+/// Adds `values`, `times` over, to `totals`.
+#[inline]
+pub(super) fn add(totals: &mut [i128], values: impl IntoIterator<Item = i64>, times: i64) {
+    for (total, value) in totals.iter_mut().zip(values) {
+        *total += i128::from(value) * i128::from(times);
+    }
+}
+
+/// The nearest 64-bit number. Every total and every true bound of a sound table is one.
+pub(super) fn narrow(total: i128) -> i64 {
+    total.clamp(-i128::from(i64::MAX), i64::MAX.into()) as i64
+}
