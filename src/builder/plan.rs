@@ -1,0 +1,133 @@
+//! From a builder's options and a loaded table to the index's schema and identity.
+
+use super::Builder;
+use crate::format::{self, rows::words};
+use crate::model::{
+    Column, FixedLimit, MAX_KEPT, MAX_LIMITS, MAX_PARAMETERS, Parameter, Schema, Tolerance,
+};
+use crate::table::Loaded;
+use crate::{Error, Problem, Result};
+
+/// Refuses, before any reading, a problem with too many or too few limits.
+pub(super) fn check_counts(problem: &Problem, for_index: bool) -> Result<()> {
+    let mut parameters = problem.limits.iter().filter(|limit| limit.value.is_none());
+    let (limits, count) = (problem.limits.len(), parameters.clone().count());
+    if limits > MAX_LIMITS {
+        return Err(Error::invalid(format_args!(
+            "there are {limits} limits, and at most {MAX_LIMITS} are allowed"
+        )));
+    }
+    match parameters.next() {
+        None if for_index => Err(Error::invalid(
+            "an index needs at least one parameter: a limit without a value",
+        )
+        .with_hint(
+            "leave a value out, as in --at-most weight, or ask the one question with `opac solve`",
+        )),
+        Some(limit) if !for_index => {
+            Err(Error::invalid(format_args!("the limit on \"{}\" has no value", limit.column))
+                .with_hint("give it one, or build an index that answers for every value"))
+        }
+        _ if count > MAX_PARAMETERS => Err(Error::invalid(format_args!(
+            "there are {count} parameters, and an index has at most {MAX_PARAMETERS}"
+        ))
+        .with_hint("give some limits a fixed value, or ask with `opac solve`")),
+        _ => Ok(()),
+    }
+}
+
+fn default_tolerance(parameters: usize) -> Tolerance {
+    Tolerance::percent(match parameters {
+        ..=1 => 1,
+        2 => 5,
+        3 => 10,
+        4 => 25,
+        _ => 50,
+    })
+}
+
+/// The schema, and the identity: a hash of it and of the rows.
+pub(super) fn resolve(builder: &Builder, loaded: &mut Loaded) -> Result<(Schema, u64)> {
+    if loaded.text_columns.len() > 1 + MAX_KEPT {
+        return Err(Error::invalid(format_args!("at most {MAX_KEPT} columns can be kept")));
+    }
+    let width = loaded.columns.len();
+    let (mut totals, mut identity) = (vec![0_i64; width], 0);
+    let record = format::rows::row_size(width);
+    loaded.records.scan(record, |block| {
+        for row in block.chunks_exact(record).map(words) {
+            totals.iter_mut().zip(row).skip(1).for_each(|(total, value)| *total += value.get());
+            identity = mix(identity, row.iter().fold(0, |hash, word| mix(hash, word.get() as u64)));
+        }
+        builder.cancel.check()
+    })?;
+    let mut columns = loaded.columns.iter().zip(totals);
+    let mut columns = columns
+        .by_ref()
+        .map(|(it, total)| Column { name: it.name.clone(), scale: it.scale, total })
+        .collect::<Vec<_>>();
+    let objective = columns.remove(0);
+
+    let problem = &builder.problem;
+    let default =
+        default_tolerance(problem.limits.iter().filter(|limit| limit.value.is_none()).count());
+    let (mut parameters, mut fixed) = (Vec::<Parameter>::new(), Vec::new());
+    for (limit, &slot) in problem.limits.iter().zip(&loaded.limit_columns) {
+        let (column, direction) = (columns[slot].clone(), limit.direction);
+        if let Some(value) = limit.value {
+            fixed.push(FixedLimit { column, slot, direction, value });
+        } else if parameters.iter().any(|other| (other.slot, other.direction) == (slot, direction))
+        {
+            return Err(Error::invalid(format_args!(
+                "the parameter \"{}\" {direction} is given twice",
+                column.name
+            )));
+        } else {
+            parameters.push(Parameter {
+                column,
+                slot,
+                direction,
+                slack: builder.slack.unwrap_or(default),
+            });
+        }
+    }
+    let (gap, texts) = (builder.gap.unwrap_or(default), loaded.text_columns.clone());
+    let mut schema =
+        Schema { sense: problem.sense, gap, objective, limited: columns, parameters, fixed, texts };
+    for (column, slack) in &builder.slacks {
+        set_slack(&mut schema, column, *slack)?;
+    }
+
+    let mut rest = crc32fast::Hasher::new();
+    loaded.text.scan(1, |block| {
+        rest.update(block);
+        builder.cancel.check()
+    })?;
+    let identity = mix(
+        identity,
+        u64::from(rest.finalize()) << 32
+            | u64::from(crc32fast::hash(&format::schema::encode(&schema))),
+    );
+    Ok((schema, identity))
+}
+
+fn set_slack(schema: &mut Schema, column: &str, slack: Tolerance) -> Result<()> {
+    let slot = schema.find_limited(column).ok();
+    if !schema.parameters.iter().any(|parameter| Some(parameter.slot) == slot) {
+        let names: Vec<String> =
+            schema.parameters.iter().map(|it| format!("\"{}\"", it.column())).collect();
+        return Err(Error::invalid(format_args!(
+            "a slack is given for \"{column}\", which is no parameter"
+        ))
+        .with_hint(format_args!("the parameters are {}", names.join(", "))));
+    }
+    schema.parameters.iter_mut().filter(|it| Some(it.slot) == slot).for_each(|it| it.slack = slack);
+    Ok(())
+}
+
+/// One step of a quick hash that tells files apart. It is no defence against a forger.
+#[inline]
+fn mix(hash: u64, word: u64) -> u64 {
+    let product = (hash ^ word).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    product ^ product >> 29
+}

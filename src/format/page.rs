@@ -1,0 +1,200 @@
+//! Pages, their checksums, and arrays of records laid over them.
+
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use byteorder::{ByteOrder, LittleEndian};
+use zerocopy::FromZeros;
+
+use super::Bytes;
+use crate::{Error, Result};
+
+pub(crate) const PAGE: usize = 4096;
+/// What a page holds before its checksum.
+pub(crate) const PAYLOAD: usize = PAGE - 4;
+/// Pages that a scan asks the system for at a time.
+const READ_AHEAD: u64 = 256;
+
+/// A page's number, from 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct PageId(pub u64);
+
+impl PageId {
+    #[cold]
+    pub fn damaged(self, fault: impl fmt::Display) -> Error {
+        Error::damaged(self.0, fault)
+    }
+}
+
+/// The seed ties a page to its place and its file, so that a sound page elsewhere is caught too.
+fn checksum(identity: u64, id: PageId, payload: &[u8]) -> u32 {
+    let mut seed = [0; 16];
+    LittleEndian::write_u64_into(&[identity, id.0], &mut seed);
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(&seed);
+    hasher.update(payload);
+    hasher.finalize()
+}
+
+/// Writes the checksum at the end of `page`.
+pub(crate) fn seal(identity: u64, id: PageId, page: &mut [u8]) {
+    let (payload, end) = page.split_at_mut(PAYLOAD);
+    LittleEndian::write_u32(end, checksum(identity, id, payload));
+}
+
+pub(super) fn is_sealed(identity: u64, id: PageId, page: &[u8; PAGE]) -> bool {
+    checksum(identity, id, &page[..PAYLOAD]) == LittleEndian::read_u32(&page[PAYLOAD..])
+}
+
+/// A file's pages, each checked the first time that it is touched.
+pub(crate) struct Pages {
+    bytes: Bytes,
+    identity: u64,
+    /// One bit for each page. Zeroed memory is mapped lazily, so its size costs nothing up front.
+    checked: Box<[AtomicU64]>,
+}
+
+impl Pages {
+    pub fn new(bytes: Bytes, identity: u64) -> Result<Self> {
+        let checked =
+            <[AtomicU64]>::new_box_zeroed_with_elems((bytes.get().len() / PAGE).div_ceil(64))
+                .map_err(|_| {
+                    Error::io("cannot open the index", std::io::ErrorKind::OutOfMemory.into())
+                })?;
+        Ok(Self { bytes, identity, checked })
+    }
+
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        View { pages: self.bytes.get().as_chunks().0, owner: self }
+    }
+
+    #[cfg(test)]
+    pub fn touched(&self) -> u32 {
+        self.checked.iter().map(|bits| bits.load(Ordering::Relaxed).count_ones()).sum()
+    }
+}
+
+/// A borrow of the pages.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    pages: &'a [[u8; PAGE]],
+    owner: &'a Pages,
+}
+
+impl<'a> View<'a> {
+    pub fn len(self) -> u64 {
+        self.pages.len() as u64
+    }
+
+    #[inline]
+    pub fn page(self, id: PageId) -> Result<&'a [u8; PAGE]> {
+        let at = usize::try_from(id.0).unwrap_or(usize::MAX);
+        match (self.pages.get(at), self.owner.checked.get(at / 64)) {
+            // Relaxed is enough: the bit guards no write, and two threads may both check a page.
+            (Some(page), Some(bits)) if bits.load(Ordering::Relaxed) >> (at % 64) & 1 == 1 => {
+                Ok(page)
+            }
+            (Some(page), Some(bits)) => self.check(id, page, bits).map(|()| page),
+            _ => Err(id.damaged("it is past the end of the file")),
+        }
+    }
+
+    #[cold]
+    fn check(self, id: PageId, page: &[u8; PAGE], bits: &AtomicU64) -> Result<()> {
+        if !is_sealed(self.owner.identity, id, page) {
+            return Err(id.damaged("its checksum does not match"));
+        }
+        bits.fetch_or(1 << (id.0 % 64), Ordering::Relaxed);
+        Ok(())
+    }
+
+    /// The page that `bytes`, which were read from this view, lie on.
+    pub fn page_holding(self, bytes: &[u8]) -> PageId {
+        PageId((bytes.as_ptr().addr().wrapping_sub(self.pages.as_ptr().addr()) / PAGE) as u64)
+    }
+
+    /// Asks the system for `count` pages from `first` on, which are about to be read.
+    pub fn prefetch(self, first: PageId, count: u64) {
+        self.owner
+            .bytes
+            .read_ahead(first.0 as usize * PAGE..((first.0 + count) as usize).saturating_mul(PAGE));
+    }
+
+    /// For a scan that has come to `id`: asks the system for the pages ahead, now and then.
+    pub fn read_ahead(self, id: PageId) {
+        if id.0.is_multiple_of(READ_AHEAD) {
+            self.prefetch(id, 2 * READ_AHEAD);
+        }
+    }
+}
+
+/// Where a part of the file lies, and how many records or bytes it has.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Part {
+    pub first: PageId,
+    pub pages: u64,
+    pub items: u64,
+}
+
+/// Records of one size, as many to a page as fit whole.
+#[derive(Clone, Copy)]
+pub(crate) struct Records {
+    part: Part,
+    size: usize,
+    per_page: u64,
+}
+
+impl Records {
+    /// Fails unless `part` has exactly `count` records and the pages for them.
+    pub fn new(part: Part, size: usize, count: u64, name: &str) -> Result<Self> {
+        let per_page = (PAYLOAD / size) as u64;
+        if part.items != count || count.div_ceil(per_page) != part.pages {
+            return Err(
+                PageId(0).damaged(format_args!("the size of the {name} does not fit their count"))
+            );
+        }
+        Ok(Self { part, size, per_page })
+    }
+
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.part.items
+    }
+
+    #[inline]
+    pub fn page_of(&self, index: u64) -> PageId {
+        PageId(self.part.first.0 + index / self.per_page)
+    }
+
+    #[inline]
+    pub fn get<'a>(&self, view: View<'a>, index: u64) -> Result<&'a [u8]> {
+        self.get_sized(view, index, self.size, self.per_page)
+    }
+
+    /// [`Self::get`] for a caller that knows the size when it is compiled, and so saves a division.
+    #[inline]
+    pub(super) fn get_sized<'a>(
+        &self,
+        view: View<'a>,
+        index: u64,
+        size: usize,
+        per_page: u64,
+    ) -> Result<&'a [u8]> {
+        if index >= self.part.items {
+            return Err(self.part.first.damaged("a record past the end of its part is asked for"));
+        }
+        let page = view.page(PageId(self.part.first.0 + index / per_page))?;
+        Ok(&page[(index % per_page) as usize * size..][..size])
+    }
+
+    /// Every record, in order.
+    pub fn scan(self, view: View<'_>) -> impl Iterator<Item = Result<&[u8]>> {
+        (0..self.len()).map(move |index| {
+            if index.is_multiple_of(self.per_page) {
+                view.read_ahead(self.page_of(index));
+            }
+            self.get(view, index)
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! `LocateSolution`: for one corner, a light set that is within the gap of its bound.
+
+use super::front::Corner;
+use super::space::Space;
+use crate::dominance::Point;
+use crate::knapsack::tree::RowTree;
+use crate::knapsack::{Aim, Goal, Hint, Meter, MultiKnapsack, Outcome, Pins, Set};
+use crate::model::{Parameter, Window};
+use crate::{Decimal, Error, ErrorKind, Result};
+
+/// Work for bringing a corner's bound near to its optimum, which makes its rectangle larger.
+const TIGHTENING_WORK: u64 = 6_000;
+/// Work for one step down the diagonal.
+const STEP_WORK: u64 = 4_000;
+const MOST_STEPS: usize = 5;
+/// Work for proving the gap at one corner: some tens of seconds. Past it the build gives up.
+const PROVING_WORK: u64 = if cfg!(test) { 20_000_000 } else { 4_000_000_000 };
+/// With this few rows in a set, the relaxation says little about where the next set lies.
+const FEW_ROWS: u64 = 24;
+
+pub(super) struct Solution {
+    pub set: Set,
+    /// The corner's bound. The set is within the gap of it.
+    pub bound: i64,
+}
+
+fn solver<'a, T: RowTree>(
+    space: &Space<'a, T>,
+    corner: &Corner,
+) -> Result<(MultiKnapsack<'a, T>, Vec<Window>)> {
+    space.cancel.check()?;
+    let windows = space.schema.windows(space.limits(&corner.point));
+    Ok((
+        MultiKnapsack::new(space.tree, Pins::NONE, &windows, &corner.hint, space.schema.gap)?,
+        windows,
+    ))
+}
+
+/// The relaxation's bound at a corner, with its prices. `None` if the corner is infeasible.
+pub(super) fn tighten<T: RowTree>(
+    space: &Space<T>,
+    corner: &Corner,
+) -> Result<Option<(i64, Hint)>> {
+    let (mut solver, windows) = solver(space, corner)?;
+    let bound = solver.bound(&windows, &mut Meter::new(None, space.cancel))?;
+    Ok(bound.map(|bound| (bound.min(corner.bound), solver.hint())))
+}
+
+/// A set that serves `corner` and as much below it as could be found. `None` if it is infeasible.
+pub(super) fn locate_solution<T: RowTree>(
+    space: &Space<T>,
+    corner: &Corner,
+) -> Result<Option<Solution>> {
+    let (schema, limits) = (space.schema, space.limits(&corner.point));
+    let (mut solver, windows) = solver(space, corner)?;
+    let mut meter = Meter::new(None, space.cancel);
+
+    let close =
+        Goal { limits: &windows, allowed: &windows, aim: Aim::Gap(schema.gap.divided_by(3)) };
+    let known = Outcome { best: None, bound: Some(corner.bound) };
+    let mut outcome = meter.capped(TIGHTENING_WORK, |meter| solver.search(close, known, meter))?;
+    if !outcome.proves(schema.gap) {
+        // Half of the slack makes a set far easier to find, and the other half keeps it useful.
+        let loosened = schema
+            .parameters
+            .iter()
+            .zip(limits)
+            .map(|(it, limit)| it.loosened(limit, it.slack.divided_by(2)));
+        let enough = Goal {
+            limits: &windows,
+            allowed: &schema.windows(loosened),
+            aim: Aim::Gap(schema.gap),
+        };
+        outcome = meter.capped(PROVING_WORK, |meter| solver.search(enough, outcome, meter))?;
+    }
+    space.cancel.check()?;
+    if !outcome.proves(schema.gap) {
+        return Err(unproved(&schema.parameters, &limits));
+    }
+    let Outcome { best: Some(set), bound: Some(bound) } = outcome else { return Ok(None) };
+    let set = descend(space, &mut solver, &limits, set, schema.gap.below(bound), &mut meter)?;
+    Ok(Some(Solution { set, bound }))
+}
+
+/// Searches down the diagonal from `limits` for the lightest set whose profit is `needed`.
+///
+/// At a *depth* of d, each limit is tighter by a factor of e^d.
+fn descend<T: RowTree>(
+    space: &Space<T>,
+    solver: &mut MultiKnapsack<T>,
+    limits: &Point,
+    mut set: Set,
+    needed: i64,
+    meter: &mut Meter,
+) -> Result<Set> {
+    let parameters = &space.schema.parameters;
+    let slack = parameters.iter().map(|it| it.slack.to_f64()).fold(f64::INFINITY, f64::min);
+    let least_step = ((slack + space.schema.gap.to_f64()).ln_1p() / 16.0).max(1e-3);
+    let (mut tried, mut failed) = (*limits, f64::INFINITY);
+    for _ in 0..MOST_STEPS {
+        let reached = depth(parameters, limits, &set);
+        let rates = parameters
+            .iter()
+            .zip(tried)
+            .map(|(it, limit)| (solver.price(it.slot) * limit as f64).abs());
+        let affordable = (set.profit() as f64 - needed as f64) / rates.sum::<f64>();
+        if !reached.is_finite()
+            || failed - reached < 2.0 * least_step
+            || (affordable < least_step && set.runs.count() > FEW_ROWS)
+        {
+            break;
+        }
+        let step =
+            if affordable.is_finite() { affordable.min(1.0).max(least_step) } else { least_step };
+        let next =
+            (reached + step).min(f64::midpoint(reached, failed).max(failed - 2.0 * least_step));
+        for ((limit, parameter), &loosest) in tried.iter_mut().zip(parameters).zip(limits) {
+            *limit = if parameter.is_upper() {
+                ((loosest as f64 * (-next).exp()) as i64).min(loosest)
+            } else {
+                ((loosest as f64 * next.exp()).ceil() as i64).max(loosest)
+            };
+        }
+        let windows = space.schema.windows(tried);
+        let goal = Goal { limits: &windows, allowed: &windows, aim: Aim::Reach(needed) };
+        match meter.capped(STEP_WORK, |meter| solver.search(goal, Outcome::UNKNOWN, meter))?.best {
+            Some(lighter) => set = lighter,
+            None => failed = next,
+        }
+    }
+    Ok(set)
+}
+
+/// The greatest depth at which `set` still fits.
+fn depth(parameters: &[Parameter], limits: &Point, set: &Set) -> f64 {
+    let each = parameters.iter().zip(limits).map(|(parameter, &limit)| {
+        let (total, limit) = (set.totals[parameter.slot + 1] as f64, limit as f64);
+        if parameter.is_upper() { limit / total } else { total / limit }
+    });
+    // `min` passes over the NaN of a zero limit that is met exactly.
+    each.fold(f64::INFINITY, f64::min).ln().max(0.0)
+}
+
+fn unproved(parameters: &[Parameter], limits: &Point) -> Error {
+    let each = parameters.iter().zip(limits).map(|(it, &limit)| {
+        format!("\"{}\" {} {}", it.column(), it.direction, Decimal::scaled(limit, it.column.scale))
+    });
+    let place = each.collect::<Vec<_>>().join(", ");
+    Error::new(
+        ErrorKind::Unproved,
+        format_args!("the solver could not prove the gap with {place}; no file was changed"),
+    )
+    .with_hint("raise --gap or --slack, or loosen a fixed limit")
+}

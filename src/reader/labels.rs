@@ -1,0 +1,89 @@
+//! Finding rows by their labels, in one pass over the text and one over the rows.
+
+use std::collections::HashMap;
+
+use super::Opened;
+use crate::knapsack::{Pins, Runs};
+use crate::{Error, Result, RowId};
+
+/// An error names at most this many of the rows that share a label.
+const SHOWN: usize = 5;
+
+/// The rows that have one label.
+#[derive(Default)]
+struct Matches {
+    count: u64,
+    /// The first few, each with its position.
+    rows: Vec<(RowId, u32)>,
+}
+
+impl Opened {
+    pub(super) fn find_pins(&self, required: &[String], excluded: &[String]) -> Result<Pins> {
+        let labels = required.iter().chain(excluded);
+        let found =
+            self.find_labels(labels.map(|label| (label.as_bytes(), Matches::default())).collect())?;
+        let runs = |labels: &[String]| -> Result<Runs> {
+            labels
+                .iter()
+                .map(|label| self.only(label, &found[label.as_bytes()]).map(|at| at..at + 1))
+                .collect()
+        };
+        let pins = Pins { required: runs(required)?, excluded: runs(excluded)? };
+        match required.iter().find(|label| excluded.contains(label)) {
+            Some(label) => Err(Error::invalid(format_args!(
+                "the row \"{label}\" is both required and excluded"
+            ))),
+            None => Ok(pins),
+        }
+    }
+
+    fn find_labels<'l>(
+        &self,
+        mut wanted: HashMap<&'l [u8], Matches>,
+    ) -> Result<HashMap<&'l [u8], Matches>> {
+        let mut by_offset: Vec<(u64, &[u8])> = Vec::new();
+        let (mut cursor, mut cell) = (self.text.scan(self.pages.view()), Vec::new());
+        while !cursor.is_at_end() {
+            let offset = cursor.offset();
+            cursor.text_bytes(&mut cell)?;
+            if let Some((&label, _)) = wanted.get_key_value(cell.as_slice()) {
+                let matches = wanted.entry(label).or_default();
+                matches.count += 1;
+                by_offset.extend((matches.count <= SHOWN as u64).then_some((offset, label)));
+            }
+            for _ in 1..self.schema().texts.len() {
+                cursor.text_bytes(&mut cell)?;
+            }
+        }
+        let rows = self.stored_rows();
+        for (position, row) in (0..).zip(rows.scan()) {
+            let offset = row?.text_offset();
+            if let Ok(at) = by_offset.binary_search_by_key(&offset, |&(offset, _)| offset) {
+                wanted
+                    .entry(by_offset[at].1)
+                    .or_default()
+                    .rows
+                    .push((rows.id(position)?, position));
+            }
+        }
+        Ok(wanted)
+    }
+
+    /// The position of the one row that has `label`.
+    fn only(&self, label: &str, matches: &Matches) -> Result<u32> {
+        let column = self.info.id_column();
+        match matches.rows[..] {
+            [(_, position)] => Ok(position),
+            [] => Err(Error::invalid(format_args!("no row has the label \"{label}\" in column \"{column}\""))
+                .with_hint("labels must match exactly; a row left out by a filter or for a missing value has none")),
+            _ => {
+                let mut ids: Vec<RowId> = matches.rows.iter().map(|&(id, _)| id).collect();
+                ids.sort_unstable();
+                let numbers = ids.iter().map(RowId::to_string).collect::<Vec<_>>().join(", ");
+                let more = if matches.count > SHOWN as u64 { " and more" } else { "" };
+                Err(Error::invalid(format_args!("the label \"{label}\" fits {} rows: {numbers}{more}", matches.count))
+                    .with_hint("name a column whose labels are unique with --id"))
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Answering within the limits: start from the index, and search the row tree only as needed.
+
+use super::{Answer, Entry, Index, Query, Search, infeasible};
+use crate::Result;
+use crate::dominance::Point;
+use crate::knapsack::{Aim, Goal, Hint, MultiKnapsack, Outcome, Pins, Set, polish};
+use crate::model::{Tolerance, Window};
+
+/// The work that a default search spends on improving, once its gap is proved.
+const IMPROVING_WORK: u64 = 60_000;
+
+impl Index {
+    /// [`lookup`](Self::lookup) as an [`Answer`], which owns its set and says why if there is none.
+    ///
+    /// # Errors
+    /// If a page on the way is damaged, or the query was made by another index.
+    pub fn relaxed(&self, query: &Query<'_>) -> Result<Answer> {
+        let Some(entry) = self.lookup(query)? else {
+            return self.explain(query, Pins::NONE, &Search::new());
+        };
+        let (schema, set) = (self.0.schema(), entry.set()?);
+        let within_limits = set.fits(&schema.windows(query.limits));
+        Ok(Answer::new(
+            self,
+            Outcome { best: Some(set), bound: Some(entry.stored().bound()) },
+            schema.gap,
+            within_limits,
+        ))
+    }
+
+    /// A set that passes no limit and is within the index's gap of the best; often the best.
+    ///
+    /// # Errors
+    /// If a page on the way is damaged, or the query was made by another index.
+    pub fn solve(&self, query: &Query<'_>) -> Result<Answer> {
+        self.solve_with(query, &Search::new())
+    }
+
+    /// [`solve`](Self::solve) to another gap, with a time limit, or with rows required or excluded.
+    ///
+    /// # Errors
+    /// As [`solve`](Self::solve), and if a label fits no row or several.
+    pub fn solve_with(&self, query: &Query<'_>, search: &Search) -> Result<Answer> {
+        let (schema, tree, pins) = (self.0.schema(), self.0.stored_rows(), search.pins(&self.0)?);
+        let (gap, limits) = (search.gap.unwrap_or(schema.gap), schema.windows(query.limits));
+        let mut meter = search.meter();
+        let mut outcome = self.stored_outcome(query, &limits, &pins)?;
+
+        let improves = search.gap.is_none();
+        if !outcome.proves(if improves { Tolerance::ZERO } else { gap }) {
+            let mut solver = MultiKnapsack::new(&tree, &pins, &limits, &Hint::default(), gap)?;
+            let goal = |gap| Goal { limits: &limits, allowed: &limits, aim: Aim::Gap(gap) };
+            outcome = solver.search(goal(gap), outcome, &mut meter)?;
+            if improves && outcome.proves(gap) {
+                outcome = meter.capped(IMPROVING_WORK, |meter| {
+                    solver.search(goal(Tolerance::ZERO), outcome, meter)
+                })?;
+            }
+            if improves && !outcome.proves(Tolerance::ZERO) {
+                outcome.best = outcome
+                    .best
+                    .map(|set| polish(&tree, &pins, &limits, set, &mut meter))
+                    .transpose()?;
+            }
+        }
+        if outcome.bound.is_none() {
+            return self.explain(query, &pins, search);
+        }
+        let has_set = outcome.best.is_some();
+        Ok(Answer::new(self, outcome, gap, has_set))
+    }
+
+    /// The index's bound, with a stored set that is within the limits if there is one.
+    fn stored_outcome(&self, query: &Query<'_>, limits: &[Window], pins: &Pins) -> Result<Outcome> {
+        let parameters = self.info().parameters();
+        if parameters.is_empty() {
+            return Ok(Outcome::UNKNOWN);
+        }
+        let Some(entry) = self.lookup(query)? else {
+            return Ok(Outcome { best: None, bound: None });
+        };
+        let usable = |entry: Entry| -> Result<Option<Set>> {
+            let fits = limits
+                .iter()
+                .zip(entry.stored().corner())
+                .all(|(limit, total)| limit.holds(total.into()));
+            Ok(if fits { Some(entry.set()?).filter(|set| pins.admit(&set.runs)) } else { None })
+        };
+        let mut best = usable(entry)?;
+        if best.is_none() {
+            // One slack tighter, even a set that uses all of its slack is within the limits.
+            let mut tighter: Point = query.limits;
+            for (limit, it) in tighter.iter_mut().zip(parameters) {
+                *limit = if it.is_upper() {
+                    it.slack.below(limit.saturating_add(1)) - 1
+                } else {
+                    it.slack.above(*limit)
+                };
+            }
+            best = self.0.find(&tighter)?.map(usable).transpose()?.flatten();
+        }
+        Ok(Outcome { best, bound: Some(entry.stored().bound()) })
+    }
+
+    fn explain(&self, query: &Query<'_>, pins: &Pins, search: &Search) -> Result<Answer> {
+        Ok(Answer::infeasible(
+            self,
+            infeasible::reason(&self.0, &query.limits, pins, &mut search.meter())?,
+        ))
+    }
+}
