@@ -1,0 +1,75 @@
+//! Answering many queries on many threads, in their order and in bounded memory.
+//!
+//! Each thread takes a few queries and a ticket, answers them into a small buffer, and writes that
+//! when the ticket's turn has come.
+
+mod queries;
+mod turns;
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::failure::{Failure, Result};
+use crate::interrupt;
+use crate::output::{self, OutputOptions};
+use crate::query::Asker;
+use queries::{Queries, Share};
+use turns::Turns;
+
+const MOST_THREADS: usize = 256;
+/// Stacks count against `ulimit -d`, and a search does not recurse deeply.
+const STACK: usize = 512 << 10;
+/// A share grows until it is about this much work: long enough to make taking turns cheap, and
+/// short enough to keep slow queries spread over the threads.
+const SHARE_TIME: Duration = Duration::from_millis(5);
+const LARGEST_SHARE: usize = 1024;
+
+/// `threads` of 0 is one for each core.
+pub fn run(asker: &Asker, path: &Path, format: OutputOptions, threads: usize) -> Result {
+    let queries = Mutex::new(Queries::open(path, asker.index.info())?);
+    output::print(|out| format.batch_header(out, asker.index.info()))?;
+    let turns = Turns::default();
+    let work = || {
+        let mut size = 1;
+        loop {
+            let share = queries.lock().unwrap_or_else(PoisonError::into_inner).take(size);
+            let Some(share) = share else { return };
+            let mut turn = turns.turn(share.ticket);
+            let started = Instant::now();
+            let outcome = answer(asker, share, format, &mut turn);
+            let quick = started.elapsed() < SHARE_TIME;
+            size = if quick { size * 2 } else { size / 2 }.clamp(1, LARGEST_SHARE);
+            if !turn.end(outcome) {
+                return;
+            }
+        }
+    };
+    let cores = || thread::available_parallelism().map_or(1, usize::from);
+    let threads = if threads == 0 { cores() } else { threads }.min(MOST_THREADS);
+    thread::scope(|scope| {
+        // A thread that the system refuses leaves its work to the others.
+        for _ in 1..if cfg!(feature = "threads") { threads } else { 1 } {
+            let _ = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
+        }
+        work();
+    });
+    turns.outcome()
+}
+
+fn answer(asker: &Asker, share: Share, format: OutputOptions, out: &mut dyn Write) -> Result {
+    let parameters = asker.index.info().parameters().len();
+    for (number, values) in (share.first..).zip(share.values.chunks(parameters)) {
+        if interrupt::requested() {
+            return Err(interrupted());
+        }
+        format.batch_answer(out, number, &asker.ask(values)?, values)?;
+    }
+    share.fault.map_or(Ok(()), Err)
+}
+
+fn interrupted() -> Failure {
+    Failure::interrupted("interrupted before every query was answered")
+}

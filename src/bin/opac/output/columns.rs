@@ -1,0 +1,54 @@
+//! The columns that a chosen row is shown with: its label, the kept ones, then the numbers.
+
+use opacdb::{Decimal, Info, Row};
+
+#[derive(Clone, Copy)]
+enum Source {
+    Label,
+    Kept(usize),
+    Objective,
+    Limited(usize),
+}
+
+pub struct Column<'a> {
+    pub name: &'a str,
+    source: Source,
+}
+
+pub enum Cell<'a> {
+    Text(&'a str),
+    Number(Decimal),
+}
+
+impl<'a> Column<'a> {
+    /// Each column once, though it may play several parts; as a number if it is one in any.
+    pub fn all(info: &'a Info) -> Vec<Self> {
+        let limited = info.limited_columns().enumerate();
+        let kept = info.kept_columns().enumerate();
+        let parts = std::iter::once((info.objective(), Source::Objective))
+            .chain(limited.map(|(at, name)| (name, Source::Limited(at))))
+            .chain([(info.id_column(), Source::Label)])
+            .chain(kept.map(|(at, name)| (name, Source::Kept(at))));
+        let mut columns: Vec<Self> = Vec::new();
+        for (name, source) in parts {
+            if columns.iter().all(|column| column.name != name) {
+                columns.push(Self { name, source });
+            }
+        }
+        columns.sort_by_key(Self::is_number);
+        columns
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(self.source, Source::Objective | Source::Limited(_))
+    }
+
+    pub fn cell<'r>(&self, row: &'r Row) -> Cell<'r> {
+        match self.source {
+            Source::Label => Cell::Text(row.label()),
+            Source::Kept(at) => Cell::Text(&row.kept()[at]),
+            Source::Objective => Cell::Number(row.objective()),
+            Source::Limited(at) => Cell::Number(row.values()[at]),
+        }
+    }
+}
