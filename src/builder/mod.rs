@@ -6,6 +6,8 @@ mod progress;
 mod rectangles;
 mod rows;
 mod target;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::path::Path;

@@ -24,7 +24,7 @@ impl Index {
 impl Opened {
     #[inline]
     pub(super) fn find(&self, point: &Point) -> Result<Option<Entry<'_>>> {
-        Ok(self.finder.0(self, point)?.map(|record| Entry::new(self, record)))
+        Ok(self.finder.find(self, point)?.map(|record| Entry::new(self, record)))
     }
 }
 
@@ -45,6 +45,11 @@ macro_rules! for_axes {
 }
 
 impl Finder {
+    #[inline]
+    pub fn find<'a>(&self, index: &'a Opened, point: &Point) -> Result<Option<&'a [u8]>> {
+        self.0(index, point)
+    }
+
     pub fn fastest(axes: usize) -> Self {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {

@@ -11,6 +11,8 @@ mod query;
 mod rows;
 mod search;
 mod solve;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 use std::fmt;

@@ -1,0 +1,10 @@
+//! The engine through its public API, against brute force, dynamic programs and the paper.
+
+mod building;
+mod edges;
+mod infeasible;
+mod lookup;
+mod model;
+mod paper;
+mod promise;
+mod shapes;
