@@ -258,14 +258,21 @@ fn write_rows(
     scales: &[u8],
     totals_row: Option<u64>,
 ) -> (Vec<[u8; 8]>, Vec<u8>) {
-    let (mut words, mut texts) = (Vec::new(), Vec::new());
+    let mut words = vec![[0; 8]; block.rows * (plan.outputs.len() + 2)];
+    let (mut filled, mut texts) = (0, Vec::new());
     block.each_row(decisions, |row| {
         if row.fate == Fate::Used && Some(row.number) != totals_row {
             let value = |at: usize| scale::units_at(row.cells[at].unwrap_or_default(), scales[at]);
-            words.extend(plan.outputs.iter().map(|output| output.map_or(1, value).to_le_bytes()));
-            words.extend([row.number, texts.len() as u64].map(u64::to_le_bytes));
+            for output in &plan.outputs {
+                words[filled] = output.map_or(1, value).to_le_bytes();
+                filled += 1;
+            }
+            words[filled] = row.number.to_le_bytes();
+            words[filled + 1] = (texts.len() as u64).to_le_bytes();
+            filled += 2;
             texts.extend_from_slice(row.texts);
         }
     });
+    words.truncate(filled);
     (words, texts)
 }

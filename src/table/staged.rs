@@ -1,6 +1,6 @@
 //! The compact copy of a table between reading and settling. It never outlives a build.
 //!
-//! A row is a [`Fate`], then a tag and a varint for each summed column, then, if it may be used,
+//! A row is a [`Fate`], then a tag, a width and the low bytes of each summed cell, then, if it may be used,
 //! its texts as the builder wants them.
 
 use super::Request;
@@ -13,6 +13,9 @@ use crate::spill::Spool;
 const DOUBTFUL_POINT: u8 = MAX_PLACES + 1;
 const DOUBTFUL_COMMA: u8 = MAX_PLACES + 2;
 const ABSENT: u8 = MAX_PLACES + 3;
+
+/// The most bytes of one summed cell.
+const CELL: usize = 10;
 
 /// What becomes of a row, unless a condition that hangs on a decimal mark drops it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,8 +47,14 @@ pub(super) fn put_row(out: &mut Vec<u8>, fate: Fate, dropped_by: u64, cells: &[O
             Some(Reading::Doubtful { digits, mark }) => (DOUBTFUL_POINT + mark as u8, digits),
             None => (ABSENT, 0),
         };
-        out.push(tag);
-        varint::put(out, ((digits << 1) ^ (digits >> 63)) as u64);
+        // All eight bytes are written and the unused ones taken back, which takes no branch.
+        let folded = ((digits << 1) ^ (digits >> 63)) as u64;
+        let unused = (folded | 1).leading_zeros() as usize / 8;
+        let mut bytes = [tag; CELL];
+        bytes[1] = unused as u8;
+        bytes[2..].copy_from_slice(&folded.to_le_bytes());
+        out.extend_from_slice(&bytes);
+        out.truncate(out.len() - unused);
     }
 }
 
@@ -77,6 +86,7 @@ impl Row<'_> {
 pub(super) struct Block<'b> {
     bytes: &'b [u8],
     rows_before: u64,
+    pub rows: usize,
 }
 
 impl Block<'_> {
@@ -92,16 +102,7 @@ impl Block<'_> {
             };
             let dropped_by = take_varint(&mut rest);
             for (cell, decimal) in cells.iter_mut().zip(&decisions.marks) {
-                let tag = take_varint(&mut rest) as u8;
-                let folded = take_varint(&mut rest);
-                let digits = (folded >> 1) as i64 ^ -((folded & 1) as i64);
-                let doubtful = |mark| Some(Reading::Doubtful { digits, mark }.under(*decimal));
-                *cell = match tag {
-                    ABSENT => None,
-                    DOUBTFUL_POINT => doubtful(Mark::Point),
-                    DOUBTFUL_COMMA => doubtful(Mark::Comma),
-                    scale => Some(Number { units: digits, scale }),
-                };
+                *cell = take_cell(&mut rest, *decimal);
             }
             let start = rest;
             if fate == Fate::Used {
@@ -120,7 +121,30 @@ impl Block<'_> {
 }
 
 #[inline]
+fn take_cell(bytes: &mut &[u8], decimal: Mark) -> Option<Number> {
+    let [tag, unused, word @ ..] =
+        bytes.first_chunk::<CELL>().copied().unwrap_or_else(|| padded(bytes));
+    *bytes = &bytes[CELL - usize::from(unused)..];
+    let folded = u64::from_le_bytes(word) & (u64::MAX >> (8 * unused));
+    let digits = (folded >> 1) as i64 ^ -((folded & 1) as i64);
+    if tag <= MAX_PLACES {
+        return Some(Number { units: digits, scale: tag });
+    }
+    let mark = if tag == DOUBTFUL_COMMA { Mark::Comma } else { Mark::Point };
+    (tag != ABSENT).then(|| Reading::Doubtful { digits, mark }.under(decimal))
+}
+
+#[cold]
+fn padded(end: &[u8]) -> [u8; CELL] {
+    std::array::from_fn(|at| end.get(at).copied().unwrap_or(0))
+}
+
+#[inline]
 fn take_varint(bytes: &mut &[u8]) -> u64 {
+    if let [byte @ ..0x80, rest @ ..] = *bytes {
+        *bytes = rest;
+        return (*byte).into();
+    }
     let (mut value, mut shift) = (0, 0);
     while let [byte, rest @ ..] = *bytes {
         *bytes = rest;
@@ -133,11 +157,17 @@ fn take_varint(bytes: &mut &[u8]) -> u64 {
     value
 }
 
+#[derive(Clone, Copy)]
+struct Extent {
+    length: usize,
+    rows_before: u64,
+    rows: usize,
+}
+
 /// Every staged row, in blocks that threads can read apart.
 pub(super) struct Staged {
     spool: Spool,
-    /// The bytes in each block, and the rows before it.
-    blocks: Vec<(usize, u64)>,
+    blocks: Vec<Extent>,
     pub rows: u64,
 }
 
@@ -148,7 +178,11 @@ impl Staged {
 
     pub fn push(&mut self, bytes: &[u8], rows: u64) -> Result<()> {
         if rows > 0 {
-            self.blocks.push((bytes.len(), self.rows));
+            self.blocks.push(Extent {
+                length: bytes.len(),
+                rows_before: self.rows,
+                rows: rows as usize,
+            });
             self.rows += rows;
         }
         self.spool.push(bytes)
@@ -162,7 +196,7 @@ impl Staged {
         work: impl Fn(Block) -> R + Sync,
         mut gather: impl FnMut(R) -> Result<()>,
     ) -> Result<()> {
-        let length = |blocks: &[(usize, u64)]| blocks.iter().map(|block| block.0).sum::<usize>();
+        let length = |blocks: &[Extent]| blocks.iter().map(|block| block.length).sum::<usize>();
         let mut waves = self.blocks.chunks(wave).peekable();
         let mut held = Vec::new();
         self.spool.scan(1, |mut bytes| {
@@ -175,9 +209,9 @@ impl Staged {
                 }
                 request.cancel.check()?;
                 let mut start = 0;
-                let jobs = blocks.iter().map(|&(length, rows_before)| {
+                let jobs = blocks.iter().map(|&Extent { length, rows_before, rows }| {
                     start += length;
-                    Block { bytes: &held[start - length..start], rows_before }
+                    Block { bytes: &held[start - length..start], rows_before, rows }
                 });
                 request.workers.map(jobs.collect(), &work).into_iter().try_for_each(&mut gather)?;
                 held.clear();

@@ -2,7 +2,7 @@
 
 use super::cell::Value;
 use super::filter::{Test, Trial};
-use super::number::{Mark, Reading, Refusal, Written};
+use super::number::{Mark, Number, Reading, Refusal, Written};
 use super::plan::Plan;
 use super::staged::{self, Fate};
 use super::style::Style;
@@ -104,7 +104,14 @@ impl<'p> Stager<'p> {
             if plan.filters.is_empty() { Some(0) } else { self.filter(line, &cell, &mut flaw) };
         let mut incomplete = false;
         for (at, summed) in plan.summed.iter().enumerate() {
-            let read = self.number(summed.slot, line, cell(summed.slot), passed.is_some());
+            let value = cell(summed.slot);
+            if let Some(units) = plan.rules.read_whole(value)
+                && self.findings.styles[summed.slot].knows_bare()
+            {
+                self.cells[at] = Some(Reading::Sure(Number { units, scale: 0 }));
+                continue;
+            }
+            let read = self.number(summed.slot, line, value, passed.is_some());
             self.cells[at] = read.ok();
             match read {
                 Ok(reading) if summed.limited && reading.digits() < 0 => {
@@ -138,7 +145,16 @@ impl<'p> Stager<'p> {
         staged::put_row(&mut self.bytes, fate, passed.unwrap_or(0), &self.cells);
         if fate == Fate::Used {
             for &slot in &plan.texts {
-                varint::put_text(&mut self.bytes, cell(slot).text(&mut self.texts));
+                match cell(slot) {
+                    // Short, and with nothing to decode or trim: its length is its varint.
+                    Value::Text(text @ [b'!'..=b'~', .., b'!'..=b'~'])
+                        if text.len() < 0x80 && text.is_ascii() =>
+                    {
+                        self.bytes.push(text.len() as u8);
+                        self.bytes.extend_from_slice(text);
+                    }
+                    value => varint::put_text(&mut self.bytes, value.text(&mut self.texts)),
+                }
             }
         }
         self.rows += 1;

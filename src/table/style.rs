@@ -49,6 +49,12 @@ impl Style {
         self.observe_unit(written, line, value);
     }
 
+    /// Whether one more bare whole number would show nothing new.
+    #[inline]
+    pub fn knows_bare(&self) -> bool {
+        self.bare.is_some()
+    }
+
     #[inline]
     pub fn observe_hint(&mut self, written: &Written) {
         if let Some(mark) = written.proves {

@@ -92,7 +92,11 @@ impl Number {
         let dropped = i64::from(length.saturating_sub(SIGNIFICANT_DIGITS)).min(scale);
         if dropped > 0 {
             let power = 10_u128.pow(dropped as u32);
-            digits = (digits + power / 2) / power;
+            // Dividing in 64 bits is several times faster, and enough for any float.
+            digits = match (u64::try_from(digits + power / 2), u64::try_from(power)) {
+                (Ok(digits), Ok(power)) => (digits / power).into(),
+                _ => (digits + power / 2) / power,
+            };
             scale -= dropped;
         }
         if scale < 0 {
@@ -137,10 +141,15 @@ impl Number {
     /// Roughly the value.
     #[inline]
     pub fn estimate(self) -> f64 {
-        if self.scale == 0 {
-            return self.units as f64;
-        }
-        self.units as f64 * 0.1_f64.powi(self.scale.into())
+        const UNITS: [f64; MAX_PLACES as usize + 1] = {
+            let (mut units, mut scale) = ([1.0; MAX_PLACES as usize + 1], 1);
+            while scale < units.len() {
+                units[scale] = units[scale - 1] / 10.0;
+                scale += 1;
+            }
+            units
+        };
+        self.units as f64 * UNITS[usize::from(self.scale)]
     }
 }
 
@@ -197,11 +206,22 @@ impl Rules {
             || self.na_texts.iter().any(|word| word == text)
     }
 
-    /// The short way for most cells of most tables. `None` says only that it does not apply.
+    /// The shortest way, for a whole number of bare digits. `None` says only that it does not apply.
+    #[inline]
+    pub fn read_whole(&self, value: Value) -> Option<i64> {
+        let whole = match value {
+            Value::Int(whole @ 0..) => whole,
+            Value::Text(bytes) => digits(bytes)?,
+            _ => return None,
+        };
+        self.na_numbers.is_empty().then_some(whole)
+    }
+
+    /// The next shortest, for a number with a minus or a decimal mark.
     #[inline]
     pub fn read_plain(&self, value: Value) -> Option<Written<'static>> {
         match value {
-            Value::Text(bytes) if self.na_texts.is_empty() => self.obey(plain(bytes)?).ok(),
+            Value::Text(bytes) if self.na_numbers.is_empty() => self.obey(plain(bytes)?).ok(),
             _ => None,
         }
     }
@@ -244,12 +264,26 @@ impl Rules {
     }
 }
 
-/// A number that is only a minus, at most 18 digits and one mark between them.
+/// One to 18 digits, which cannot overflow.
+#[inline]
+fn digits(bytes: &[u8]) -> Option<i64> {
+    if !(1..=18).contains(&bytes.len()) {
+        return None;
+    }
+    bytes.iter().try_fold(0, |sum, byte| {
+        let digit = byte.wrapping_sub(b'0');
+        (digit < 10).then(|| sum * 10 + i64::from(digit))
+    })
+}
+
+/// A number that is only a minus, at most 18 digits that count and one mark between them.
 #[inline]
 fn plain(bytes: &[u8]) -> Option<Written<'static>> {
     let unsigned = bytes.strip_prefix(b"-").unwrap_or(bytes);
     let negative = unsigned.len() < bytes.len();
-    if !(1..=18).contains(&unsigned.len()) {
+    // The zeros of `0.00123` add nothing, and floats are written with 17 digits after them.
+    let zeros = unsigned.iter().take_while(|byte| matches!(byte, b'0' | b'.')).take(8).count();
+    if !(1..=18 + zeros).contains(&unsigned.len()) {
         return None;
     }
     let (mut size, mut mark_at) = (0_i64, 0);

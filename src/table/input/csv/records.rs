@@ -52,6 +52,17 @@ pub(super) fn closing_quote(bytes: &[u8], mut from: usize) -> Option<usize> {
     }
 }
 
+const fn each_byte(byte: u8) -> u64 {
+    u64::from_ne_bytes([byte; 8])
+}
+
+/// The top bit of each byte of `word` that is less than `limit`, which is at most 0x80.
+#[inline]
+const fn bytes_below(word: u64, limit: u8) -> u64 {
+    // Seven bits and the addend cannot carry into the next byte.
+    !(((word & each_byte(0x7f)) + each_byte(0x80 - limit)) | word) & each_byte(0x80)
+}
+
 /// A cursor over records, which holds the cells of the current one.
 pub(super) struct Records<'b> {
     bytes: &'b mut [u8],
@@ -106,6 +117,9 @@ impl<'b> Records<'b> {
 
     #[inline]
     fn split(&mut self) -> Result<(), Malformed> {
+        if self.split_plain() {
+            return Ok(());
+        }
         self.cells.clear();
         let (mut at, line) = (self.at, self.line);
         loop {
@@ -132,6 +146,39 @@ impl<'b> Records<'b> {
             self.line += 1;
             return Ok(());
         }
+    }
+
+    /// Splits a short record that has no quote, eight bytes at a time. Most records are such.
+    #[inline]
+    fn split_plain(&mut self) -> bool {
+        self.cells.clear();
+        let mut start = self.at;
+        let rest = &self.bytes[start..];
+        // No limit can be passed within so few bytes.
+        let words = rest[..rest.len().min(MAX_COLUMNS)].as_chunks().0;
+        for (word, base) in words.iter().zip((start..).step_by(8)) {
+            let word = u64::from_le_bytes(*word);
+            // Quotes and line ends are among the bytes up to `"`.
+            let mut found =
+                bytes_below(word, b'"' + 1) | bytes_below(word ^ each_byte(self.delimiter), 1);
+            while found != 0 {
+                let shift = found.trailing_zeros() - 7;
+                let (at, byte) = (base + shift as usize / 8, (word >> shift) as u8);
+                found &= found - 1;
+                if byte == self.delimiter {
+                    self.cells.push((start, at));
+                    start = at + 1;
+                } else if byte == b'\n' || byte == b'\r' {
+                    self.cells.push((start, at));
+                    self.at = at + if self.bytes[at..].starts_with(b"\r\n") { 2 } else { 1 };
+                    self.line += 1;
+                    return true;
+                } else if byte == b'"' {
+                    return false;
+                }
+            }
+        }
+        false
     }
 
     /// Spaces may stand before the quote, as in `a, "b"`.
