@@ -181,10 +181,11 @@ fn is_numbered_code(text: &str) -> bool {
         && number::parse(stem).is_ok()
 }
 
-/// Each tool writes booleans in its own case.
+/// Each tool writes booleans in its own case, and no one can see that a space is a no-break one.
 fn same_text(wanted: &str, text: &str) -> bool {
     let is = |word: &str| word.eq_ignore_ascii_case(wanted) && word.eq_ignore_ascii_case(text);
-    wanted == text || is("true") || is("false")
+    let spaced = |letter: char| if letter.is_whitespace() { ' ' } else { letter };
+    wanted.chars().map(spaced).eq(text.chars().map(spaced)) || is("true") || is("false")
 }
 
 /// Whether `text` starts as an ISO date, which sorts as text.

@@ -5,7 +5,7 @@
 //! are first *staged*, with every doubt left open, and then *settled* from the staged copy:
 //!
 //! ```text
-//! input -> plan -> stager (number, filter, style) -> staged -> settle (totals, scale) -> Loaded
+//! input -> plan -> stager (number, filter, style) -> staged -> settle (tally, totals, scale) -> Loaded
 //! ```
 
 #![allow(clippy::doc_markdown, reason = "SQLite is a name, not code")]
@@ -26,6 +26,7 @@ mod settle;
 mod staged;
 mod stager;
 mod style;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod text;

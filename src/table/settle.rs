@@ -2,13 +2,13 @@
 
 use super::input::Job;
 use super::loader::Budget;
-use super::number::Number;
 use super::plan::Plan;
-use super::scale::{self, Sizes};
-use super::staged::{self, Block, Decisions, Fate, Row, Staged};
+use super::scale;
+use super::staged::{self, Block, Decisions, Fate, Staged};
 use super::stager::{Findings, Position};
+use super::tally::{LastRow, Tally};
 use super::text::{listed, quoted};
-use super::totals::{self, Above, Likeness};
+use super::totals::{self, Likeness};
 use super::{Column, Loaded, TotalsRow, style};
 use crate::error::printable;
 use crate::spill::Spool;
@@ -39,6 +39,15 @@ pub(super) fn run(job: &Job, plan: &Plan, mut staged: Staged, found: Findings) -
         return Err(no_rows(job, plan, staged.rows, &tally));
     }
     warnings.extend(tally.skipped(plan));
+    if let Some((row, label)) = &tally.subtotal
+        && job.options.totals_row != TotalsRow::Keep
+    {
+        warnings.push(format!(
+            "{}: row {row} is labelled {} and is used as data; leave totals out with --where",
+            plan.origin.name,
+            quoted(label)
+        ));
+    }
     if let Some(line) = guessed {
         warnings.push(format!(
             "{}: the text is not UTF-8 and is read as Windows-1252; pass --encoding if it is not",
@@ -98,91 +107,6 @@ fn decide(
             outcomes,
             text_columns: plan.texts.len(),
         }),
-    }
-}
-
-/// The last row that has a number, held back from the tally until it is judged.
-struct LastRow {
-    fate: Fate,
-    label: String,
-    cells: Vec<Option<Number>>,
-}
-
-struct Tally {
-    used: u64,
-    incomplete: u64,
-    /// The line of the first incomplete row, and the summed column that it lacks.
-    first_incomplete: Option<(u64, usize)>,
-    sizes: Vec<Sizes>,
-    above: Vec<Above>,
-    last: Option<LastRow>,
-}
-
-impl Tally {
-    fn new(plan: &Plan) -> Self {
-        Self {
-            used: 0,
-            incomplete: 0,
-            first_incomplete: None,
-            sizes: vec![Sizes::default(); plan.summed.len()],
-            above: vec![Above::default(); plan.summed.len()],
-            last: None,
-        }
-    }
-
-    fn of(plan: &Plan, block: &Block, decisions: &Decisions, last: Option<Position>) -> Self {
-        let mut tally = Self::new(plan);
-        let last_row = last.map_or(0, |last| last.row);
-        block.each_row(decisions, |row @ &Row { fate, cells, .. }| {
-            if row.number == last_row {
-                tally.last = Some(LastRow { fate, label: row.label(), cells: cells.to_vec() });
-                return;
-            }
-            for (above, cell) in tally.above.iter_mut().zip(cells) {
-                above.add(cell.unwrap_or_default());
-            }
-            tally.count(fate, cells);
-        });
-        tally
-    }
-
-    #[inline]
-    fn count(&mut self, fate: Fate, cells: &[Option<Number>]) {
-        match fate {
-            Fate::Used => {
-                self.used += 1;
-                for (sizes, cell) in self.sizes.iter_mut().zip(cells) {
-                    sizes.add(cell.unwrap_or_default());
-                }
-            }
-            Fate::Incomplete(line) => {
-                let column = cells.iter().position(Option::is_none).unwrap_or(0);
-                self.note_incomplete(1, Some((line, column)));
-            }
-            Fate::LeftOut => {}
-        }
-    }
-
-    fn note_incomplete(&mut self, rows: u64, first: Option<(u64, usize)>) {
-        self.incomplete += rows;
-        self.first_incomplete = self.first_incomplete.into_iter().chain(first).min();
-    }
-
-    fn merge(&mut self, later: Self) {
-        self.used += later.used;
-        self.note_incomplete(later.incomplete, later.first_incomplete);
-        self.sizes.iter_mut().zip(&later.sizes).for_each(|(sizes, later)| sizes.merge(later));
-        self.above.iter_mut().zip(later.above).for_each(|(above, later)| above.merge(later));
-        self.last = later.last.or(self.last.take());
-    }
-
-    fn skipped(&self, plan: &Plan) -> Option<String> {
-        let (line, column) = self.first_incomplete?;
-        let place = plan.origin.cell(line, plan.summed_name(column));
-        Some(match self.incomplete {
-            1 => format!("skipped 1 row with a missing value: {place}"),
-            rows => format!("skipped {rows} rows with a missing value; the first is {place}"),
-        })
     }
 }
 

@@ -75,10 +75,12 @@ pub(super) struct Row<'r> {
 }
 
 impl Row<'_> {
-    pub fn label(&self) -> String {
+    /// Empty for a row that is not used.
+    #[inline]
+    pub fn label(&self) -> &[u8] {
         let mut rest = self.texts;
         let length = if rest.is_empty() { 0 } else { take_varint(&mut rest) as usize };
-        String::from_utf8_lossy(&rest[..length]).into_owned()
+        &rest[..length]
     }
 }
 

@@ -55,6 +55,14 @@ pub(super) fn is_named_so(label: &str) -> bool {
     !words.is_empty() && words.iter().all(|word| WORDS.contains(&word.as_str()))
 }
 
+/// [`is_named_so`] for the commonest words, cheap enough to ask of every row.
+#[inline]
+pub(super) fn is_labelled_so(label: &[u8]) -> bool {
+    let Some(start) = label.first_chunk::<3>().filter(|_| label.len() <= 16) else { return false };
+    matches!(&start.map(|byte| byte | 0x20), b"tot" | b"sub" | b"sum" | b"gra" | b"ges")
+        && str::from_utf8(label).is_ok_and(is_named_so)
+}
+
 pub(super) fn likeness(label: &str, cells: &[Option<Number>], above: &[Above]) -> Likeness {
     // A total is often rounded, or made from cells that were rounded later.
     const ROUGHLY: f64 = 5e-3;

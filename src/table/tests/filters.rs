@@ -30,7 +30,7 @@ fn numbers_compare_exactly_and_a_missing_one_has_no_order() {
 #[test]
 fn text_compares_whole_and_with_its_case() {
     let cells =
-        ["Good", "Very Good", "good", "a, b", "NA", "", "x=1", "5A", "5", "007", "7", "True"];
+        ["Good", "Very\u{a0}Good", "good", "a, b", "NA", "", "x=1", "5A", "5", "007", "7", "True"];
     let cases: [(&str, &[usize]); 9] = [
         ("x=Good", &[1]),
         ("x in Very Good,good", &[2, 3]),

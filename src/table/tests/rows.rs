@@ -111,7 +111,14 @@ fn a_row_that_may_add_up_by_chance_is_kept_with_a_warning() {
     let seen = read(cells(&["a|1|2", "b|2|4", "c|3|6"]));
     assert_eq!(seen.rows.len(), 3);
     assert_warns(&seen, &["row 3", "--totals-row"]);
-    assert!(read(cells(&["Total|1|2", "b|2|4", "c|3|7"])).warnings.is_empty());
+    assert!(read(cells(&["Total cereal|1|2", "b|2|4", "c|3|7"])).warnings.is_empty());
+}
+
+#[test]
+fn a_row_further_up_that_calls_itself_a_total_is_warned_of() {
+    let table = || cells(&["a|1|2", "b|3|4", "Subtotal|4|6", "Average|2|3"]);
+    assert_warns(&read(table()), &["row 3", "\"Subtotal\"", "--where"]);
+    assert!(read(table().filter("name!=Subtotal").unwrap()).warnings.is_empty());
 }
 
 #[test]
