@@ -1,0 +1,163 @@
+"""Checks the keywords of a problem, a search and a build, and holds them for the native module."""
+
+import decimal
+import math
+import numbers
+import operator
+import sys
+from collections.abc import Iterable, Mapping
+from datetime import UTC, date, datetime
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._errors import ArgumentError
+
+Number: TypeAlias = int | float | decimal.Decimal | str | np.integer[Any] | np.floating[Any]
+Limits: TypeAlias = Mapping[str, Number | None]
+Label: TypeAlias = Number | date
+Labels: TypeAlias = Label | Iterable[Label]
+
+
+def text(keyword: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"{keyword} takes a str, not {value!r}")
+    return value
+
+
+def texts(keyword: str, values: str | Iterable[str]) -> list[str]:
+    """One text or several, as a list."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        values = [values]
+    return [text(keyword, value) for value in values]
+
+
+def labels(values: Labels) -> list[str]:
+    """One cell's value or several, each as the text that the engine holds for it."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        values = [values]
+    return [_label(value) for value in values]
+
+
+def _label(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return np.format_float_positional(value, trim="-")
+    if isinstance(value, datetime):
+        written = str(value.astimezone(UTC).replace(tzinfo=None) if value.tzinfo else value)
+        return written.rstrip("0") if "." in written else written.removesuffix(" 00:00:00")
+    return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
+
+
+def number(keyword: str, value: Number) -> Number:
+    if isinstance(value, bool) or not isinstance(value, numbers.Number | str):
+        raise TypeError(f"{keyword} takes a number, not {value!r}")
+    return value
+
+
+def size(keyword: str, value: int | None) -> int | None:
+    """A count of bytes, rows or threads."""
+    if value is None:
+        return None
+    if not isinstance(value, numbers.Integral):
+        raise TypeError(f"{keyword} takes an int, not {value!r}")
+    if value < 0:
+        raise ArgumentError(f"{keyword} is {value}; it must be 0 or more")
+    return min(operator.index(value), sys.maxsize)
+
+
+def items(keyword: str, limits: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
+    """Each column with its value. A pandas row will do as the mapping."""
+    if limits is None:
+        return []
+    if not hasattr(limits, "items"):
+        raise TypeError(f"{keyword} takes a mapping such as {{'weight': 50}}, not {limits!r}")
+    return [(text(f"a key of {keyword}", column), value) for column, value in limits.items()]
+
+
+def given(keyword: str, limits: Limits | None) -> list[tuple[str, Number]]:
+    """The limits that have a value."""
+    return [
+        (column, number(f"{keyword}[{column!r}]", value))
+        for column, value in items(keyword, limits)
+        if value is not None
+    ]
+
+
+def declared(keyword: str, limits: str | Iterable[str] | Limits) -> list[tuple[str, Number | None]]:
+    """The limits of a build: a parameter has no value."""
+    if not hasattr(limits, "items"):
+        return [(column, None) for column in texts(keyword, limits)]
+    return [
+        (column, None if value is None else number(f"{keyword}[{column!r}]", value))
+        for column, value in items(keyword, dict(limits.items()))
+    ]
+
+
+class Problem:
+    """The objective and the limits."""
+
+    def __init__(
+        self,
+        maximize: str | None,
+        minimize: str | None,
+        at_most: Iterable[tuple[str, Number | None]],
+        at_least: Iterable[tuple[str, Number | None]],
+        exactly: Mapping[str, Number] | None,
+    ) -> None:
+        if (maximize is None) == (minimize is None):
+            raise TypeError("give one of maximize and minimize")
+        self.minimize = minimize is not None
+        self.objective = text("minimize", minimize) if self.minimize else text("maximize", maximize)
+        self.at_most = list(at_most)
+        self.at_least = list(at_least)
+        self.exactly = [
+            (column, number(f"exactly[{column!r}]", value))
+            for column, value in items("exactly", exactly)
+        ]
+
+    def columns(self) -> list[str]:
+        limits = [*self.at_most, *self.at_least, *self.exactly]
+        return [self.objective, *(column for column, _ in limits)]
+
+
+class Search:
+    """When a search stops, and which rows it has no say on."""
+
+    def __init__(
+        self,
+        gap: Number | None,
+        exact: bool,
+        time_limit: float | None,
+        require: Labels,
+        exclude: Labels,
+    ) -> None:
+        if exact and gap is not None:
+            raise TypeError("give gap or exact, not both")
+        self.gap = 0 if exact else None if gap is None else number("gap", gap)
+        self.time_limit = math.inf if time_limit is None else float(time_limit)
+        if not self.time_limit >= 0:
+            raise ArgumentError(f"time_limit is {time_limit}; it must be 0 or more seconds")
+        self.require = labels(require)
+        self.exclude = labels(exclude)
+
+
+class Build:
+    """The accuracy of an index, and the resources to build it with."""
+
+    def __init__(
+        self,
+        slack: Number | Mapping[str, Number] | None,
+        gap: Number | None,
+        memory: int | None,
+        max_size: int | None,
+        threads: int | None,
+    ) -> None:
+        self.slacks: list[tuple[str | None, Number]] = []
+        if isinstance(slack, Mapping):
+            self.slacks.extend(given("slack", slack))
+        elif slack is not None:
+            self.slacks.append((None, number("slack", slack)))
+        self.gap = None if gap is None else number("gap", gap)
+        self.memory = size("memory", memory)
+        self.max_size = size("max_size", max_size)
+        self.threads = size("threads", threads)

@@ -1,0 +1,178 @@
+"""An open index, and its queries."""
+
+import math
+import os
+import pathlib
+from collections.abc import Mapping
+from typing import Any, TypeVar, final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arguments import Labels, Limits, Number, Search, given, items
+from ._errors import ArgumentError, ChangedError
+from ._results import Answer, FixedLimit, Info, Lookups, Parameter, Selection
+from ._table import Path
+
+T = TypeVar("T")
+
+# Ctrl-C is obeyed between this many lookups.
+_CHUNK = 1 << 15
+
+
+@final
+class Index:
+    """An open index, from `opacdb.open` or `opacdb.build`. Any number of threads can ask at once.
+
+    A query gives each limit as a column with its value. A parameter that is left out, or is `None`,
+    is unlimited.
+
+    It pickles as its absolute path and its identity. Unpickling opens that path, and raises
+    `ChangedError` if another index is there.
+    """
+
+    def __init__(self, path: Path, *, in_memory: bool = False) -> None:
+        self._index = _native.Index(os.fsdecode(path), bool(in_memory))
+        self._path = pathlib.Path(os.fsdecode(path)).absolute()
+        self._in_memory = bool(in_memory)
+        fields = self._index.info()
+        fields["parameters"] = tuple(Parameter(*it) for it in fields["parameters"])
+        fields["fixed_limits"] = tuple(FixedLimit(*it) for it in fields["fixed_limits"])
+        fields["kept_columns"] = tuple(fields["kept_columns"])
+        self._info = Info(**fields)
+
+    @property
+    def path(self) -> pathlib.Path:
+        """The absolute path that it was opened from."""
+        return self._path
+
+    @property
+    def info(self) -> Info:
+        """What it holds, and which questions it answers."""
+        return self._info
+
+    def solve(
+        self,
+        *,
+        at_most: Limits | None = None,
+        at_least: Limits | None = None,
+        gap: Number | None = None,
+        exact: bool = False,
+        time_limit: float | None = 60,
+        require: Labels = (),
+        exclude: Labels = (),
+    ) -> Answer:
+        """A set that passes no limit and is within the index's gap of the best; often the best.
+
+        Args:
+            gap: Stop as soon as this fraction is proved, in place of the index's gap.
+            exact: Stop when the optimum is proved.
+            time_limit: The seconds after which the best set so far is given; `None` for no limit.
+            require: The labels of rows that must be in the set.
+            exclude: The labels of rows that must not be.
+        """
+        limits = self._placed(given("at_most", at_most), given("at_least", at_least))
+        return Answer(**self._index.solve(limits, Search(gap, exact, time_limit, require, exclude)))
+
+    def lookup(self, *, at_most: Limits | None = None, at_least: Limits | None = None) -> Answer:
+        """The stored answer, with no search. Its set may pass each parameter by its slack."""
+        limits = self._placed(given("at_most", at_most), given("at_least", at_least))
+        return Answer(**self._index.lookup(limits))
+
+    def lookup_many(
+        self,
+        *,
+        at_most: Mapping[str, ArrayLike | None] | None = None,
+        at_least: Mapping[str, ArrayLike | None] | None = None,
+    ) -> Lookups:
+        """`lookup` for arrays of limits, which are broadcast together. It reads no rows."""
+        limits = self._placed(_arrays("at_most", at_most), _arrays("at_least", at_least))
+        try:
+            shape = np.broadcast_shapes(*(values.shape for _, values in limits))
+        except ValueError:
+            shapes = " and ".join(str(values.shape) for _, values in limits)
+            raise ArgumentError(f"limits of shapes {shapes} cannot be broadcast together") from None
+        spread = [(place, np.broadcast_to(values, shape)) for place, values in limits]
+        columns, size = self._index.limited_columns(), math.prod(shape)
+        found = np.empty((4 + len(columns), size))
+        for start in range(0, size, _CHUNK):
+            end = min(start + _CHUNK, size)
+            chunk = [(place, _exact(values.flat[start:end])) for place, values in spread]
+            rows = np.frombuffer(self._index.lookup_many(chunk, end - start))
+            found[:, start:end] = rows.reshape(end - start, -1).T
+        objective, bound, count, within_limits, *totals = (row.reshape(shape) for row in found)
+        return Lookups(
+            feasible=np.asarray(~np.isnan(objective)),
+            objective=objective,
+            bound=bound,
+            totals=dict(zip(columns, totals, strict=True)),
+            count=count.astype(np.int64),
+            within_limits=within_limits.astype(np.bool_),
+        )
+
+    def pareto(self) -> list[Selection]:
+        """The stored sets that no other beats, best first: exact if slack and gap are 0."""
+        return [Selection(**fields) for fields in self._index.pareto()]
+
+    def verify(self) -> None:
+        """Checks every byte of the file and what it means. Raises `DamagedError` at a fault."""
+        self._index.verify()
+
+    def _placed(
+        self, at_most: list[tuple[str, T]], at_least: list[tuple[str, T]]
+    ) -> list[tuple[int, T]]:
+        """Each limit's value, after the place of its parameter."""
+        placed: dict[int, T] = {}
+        for upper, limits in ((True, at_most), (False, at_least)):
+            for column, value in limits:
+                place = self._index.parameter(column, upper)
+                if place in placed:
+                    raise ArgumentError(f"the limit on {column!r} is given twice")
+                placed[place] = value
+        return list(placed.items())
+
+    def __repr__(self) -> str:
+        info = self._info
+        limits = (f"{it.column!r} {it.direction.replace('_', ' ')}" for it in info.parameters)
+        problem = ", ".join([f"{info.sense} {info.objective!r}", *limits])
+        return f"<opacdb.Index {str(self._path)!r}: {problem}>"
+
+    def __getstate__(self) -> tuple[str, int, bool]:
+        return str(self._path), self._info.identity, self._in_memory
+
+    def __setstate__(self, state: tuple[str, int, bool]) -> None:
+        path, identity, in_memory = state
+        found = Index(path, in_memory=in_memory)
+        if found.info.identity != identity:
+            raise ChangedError(
+                f"{path!r} has changed since this index was opened: its identity was "
+                f"{identity:016x} and is {found.info.identity:016x}; open it again"
+            )
+        vars(self).update(vars(found))
+
+
+def _arrays(
+    keyword: str, limits: Mapping[str, ArrayLike | None] | None
+) -> list[tuple[str, NDArray[Any]]]:
+    arrays = []
+    for column, values in items(keyword, limits):
+        if values is None:
+            continue
+        array = np.asarray(values)
+        if array.dtype.kind not in "iufOU":
+            raise TypeError(f"{keyword}[{column!r}] takes numbers, not {array.dtype}")
+        if np.ma.is_masked(values) or (array.dtype.kind == "f" and np.isnan(array).any()):
+            raise ArgumentError(f"{keyword}[{column!r}] has missing values; use inf for no limit")
+        arrays.append((column, array))
+    return arrays
+
+
+def _exact(values: NDArray[Any]) -> NDArray[np.int64] | NDArray[np.float64] | list[Number]:
+    """`values` in a form that the native module reads, each still the number that it prints as."""
+    if np.can_cast(values.dtype, np.int64):
+        return values.astype(np.int64)
+    if values.dtype.kind == "f" and values.itemsize <= 8:
+        # Widened directly, the float32 0.7 would be 0.699999988.
+        return (values if values.itemsize == 8 else values.astype(str)).astype(np.float64)
+    return list(values)

@@ -1,0 +1,26 @@
+//! `opacdb._native`: the calls into the engine that the Python package is written over.
+//!
+//! Arguments are checked and results are shaped in Python. `opacdb/_native.pyi` gives the types.
+
+mod answer;
+mod arrow;
+mod build;
+mod error;
+mod index;
+mod number;
+mod table;
+mod task;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        answer::Rows,
+        arrow::Stream,
+        build::{build, solve},
+        index::Index,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

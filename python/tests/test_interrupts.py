@@ -1,0 +1,75 @@
+"""Long work leaves the GIL free and stops on Ctrl-C or at its time limit.
+
+The signal comes from a Python thread, which could not run if the GIL were held.
+"""
+
+import itertools
+import signal
+import threading
+from contextlib import contextmanager
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+
+import opacdb
+
+# Halving eight columns at once is a market split problem, which no solver closes at this size.
+HARD = pd.DataFrame(np.random.default_rng(3).integers(0, 1000, (70, 8)), columns=list("abcdefgh"))
+HALVES = (HARD.sum() // 2).to_dict()
+HARD["all"] = HARD.sum(axis=1)
+
+
+@contextmanager
+def interrupted():
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    try:
+        with pytest.raises(KeyboardInterrupt):  # noqa: PT012
+            timer.start()
+            yield
+    finally:
+        timer.cancel()
+        timer.join()
+        signal.signal(signal.SIGINT, previous)
+
+
+def test_ctrl_c_stops_a_build_and_leaves_the_old_file(out):
+    out.write_bytes(b"old")
+    with interrupted():
+        opacdb.build(HARD, out, maximize="all", at_most=list(HALVES), slack=0, gap=0)
+    assert (list(out.parent.iterdir()), out.read_bytes()) == ([out], b"old")
+
+
+def test_ctrl_c_stops_the_reading_of_an_endless_stream(out):
+    batch = pa.record_batch({"x": range(100)})
+    endless = pa.RecordBatchReader.from_batches(batch.schema, itertools.repeat(batch))
+    with interrupted():
+        opacdb.build(endless, out, maximize="x", at_most="x")
+    assert not list(out.parent.iterdir())
+
+
+def test_ctrl_c_stops_a_query_that_has_given_no_row_yet():
+    endless = duckdb.sql("SELECT sum(hash(i) % 3) AS x FROM range(1000000000000000) t(i)")
+    with interrupted():
+        opacdb.solve(endless, maximize="x")
+
+
+def test_ctrl_c_stops_a_search_without_an_index():
+    with interrupted():
+        opacdb.solve(HARD, maximize="all", at_most=HALVES, exact=True, time_limit=None)
+
+
+def test_ctrl_c_stops_a_search_and_leaves_the_index_usable(out):
+    index = opacdb.build(HARD, out, maximize="all", at_most=HALVES | {"count": None}, gap=0.5)
+    with interrupted():
+        index.solve(exact=True, time_limit=None)
+    assert index.solve(at_most={"count": 1}, exact=True).objective == HARD["all"].max()
+
+
+def test_a_time_limit_gives_the_best_set_so_far():
+    answer = opacdb.solve(HARD, maximize="all", at_most=HALVES, exact=True, time_limit=0.2)
+    assert (answer.status, answer.within_limits) == ("stopped", True)
+    assert HARD["all"].iloc[answer.positions].sum() == answer.objective < answer.bound
