@@ -52,9 +52,11 @@ def test_ctrl_c_stops_the_reading_of_an_endless_stream(out):
 
 
 def test_ctrl_c_stops_a_query_that_has_given_no_row_yet():
-    endless = duckdb.sql("SELECT sum(hash(i) % 3) AS x FROM range(1000000000000000) t(i)")
+    # With threads of its own, DuckDB may wait for one to finish before it looks for a signal.
+    database = duckdb.connect(config={"threads": 1})
+    slow = database.sql("SELECT sum(hash(i) % 3) AS x FROM range(3000000000) t(i)")
     with interrupted():
-        opacdb.solve(endless, maximize="x")
+        opacdb.solve(slow, maximize="x")
 
 
 def test_ctrl_c_stops_a_search_without_an_index():

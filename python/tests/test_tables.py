@@ -44,6 +44,7 @@ SOURCES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:Arrow output on a DB-API result")
 @pytest.mark.parametrize("kind", SOURCES)
 def test_each_source_builds_the_same_file(cables, index, out, kind):
     source = SOURCES[kind](cables, out.with_name("table"))
