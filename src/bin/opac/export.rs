@@ -74,7 +74,7 @@ impl Options {
             }
         }
         headings.extend(info.limited_columns().map(Heading::column));
-        headings.push(Heading::own("count"));
+        headings.push(Heading::own("row_count"));
         headings.extend((!self.no_rows).then(|| Heading::own("rows")));
         headings
     }

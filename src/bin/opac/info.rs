@@ -42,7 +42,7 @@ fn for_people(out: &mut dyn Write, info: &Info, path: &str) -> Result {
     for parameter in info.parameters() {
         let (column, direction) = (parameter.column(), parameter.direction());
         let (total, slack) = (parameter.total(), percent(parameter.slack()));
-        line("parameter", format!("{column} {direction} 0 to {total}, slack {slack}"))?;
+        line("parameter", format!("{column} {direction}, from 0 to {total}, slack {slack}"))?;
         let limit = shell_word(&format!("{column}=VALUE"));
         example = format!("{example} --{} {limit}", Limit::flag(direction));
     }

@@ -82,7 +82,7 @@ pub struct IndexFile {
     /// An index that `opac build` wrote
     #[arg(value_name = "FILE")]
     pub path: PathBuf,
-    /// Read the whole index into memory, where another program might overwrite it in place
+    /// Read the whole index into memory instead of mapping it
     #[arg(long)]
     in_memory: bool,
 }

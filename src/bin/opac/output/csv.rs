@@ -73,7 +73,7 @@ pub fn answer_header(out: &mut dyn Write, info: &Info, batch: bool, with_rows: b
     } else {
         headings.extend(["status", "objective", "bound", "gap"].map(Heading::own));
         headings.extend(info.limited_columns().map(Heading::column));
-        headings.extend(["within_limits", "count", "reason"].map(Heading::own));
+        headings.extend(["within_limits", "row_count", "reason"].map(Heading::own));
     }
     header(out, &headings)
 }

@@ -106,19 +106,18 @@ pub fn verdict(answer: &Answer) -> String {
         let reason = answer.reason().unwrap_or("no set of rows meets the limits");
         return format!("Infeasible: {}.", reason.trim_end_matches('.'));
     };
-    let (better, beyond) =
-        if info.sense() == Sense::Maximize { ("higher", "above") } else { ("lower", "below") };
+    let beyond = if info.sense() == Sense::Maximize { "above" } else { "below" };
     let column = info.objective();
-    let proved = format!("no set within the limits has a total {column} {beyond} {bound}");
+    let proved = format!("within the limits, total {column} cannot go {beyond} {bound}");
     if answer.objective().is_none() {
         return format!("Stopped before a set was found: {proved}. Try a longer --time-limit.");
     }
     let rows = counted(answer.count(), "row");
-    let within = answer.gap().map(|gap| format!(", within {} of the best", rough_percent(gap)));
+    let within = answer.gap().map(|gap| format!(", at most {} from the best", rough_percent(gap)));
     let within = within.unwrap_or_default();
     match answer.status() {
         Status::Optimal => {
-            format!("{rows}. Optimal: no set within the limits has a {better} total {column}.")
+            format!("{rows}. Optimal: no set within the limits does better.")
         }
         Status::Stopped => format!("{rows}. Stopped early{within}: {proved}."),
         _ if answer.within_limits() => format!("{rows}. Approximate{within}: {proved}."),

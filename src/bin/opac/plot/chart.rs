@@ -18,6 +18,8 @@ const MARGIN: i32 = 40;
 const TOP: i32 = 130;
 const LEFT: i32 = 140;
 const RIGHT: i32 = 230;
+/// Keeps a curve off the edge of its chart.
+const HEADROOM: f64 = 1.03;
 
 const INK: RGBColor = RGBColor(34, 39, 46);
 const FAINT_INK: RGBColor = RGBColor(96, 104, 114);
@@ -45,7 +47,7 @@ fn titles<B: DrawingBackend>(page: &Area<B>, slice: &Slice) -> Drawn<B> {
     names.dedup();
     let (objective, names) = (fit(info.objective(), 24), names.join(" and "));
     let title = format!("The {best} total {objective} for every limit on {names}");
-    page.draw_text(&fit(&title, 80), &font(36, INK), (MARGIN, 44))?;
+    page.draw_text(&fit(&title, 80), &font(36, INK), (MARGIN, 38))?;
 
     let mut slacks: Vec<_> = slice.axes.iter().map(|axis| percent(axis.slack())).collect();
     slacks.dedup();
@@ -55,7 +57,7 @@ fn titles<B: DrawingBackend>(page: &Area<B>, slice: &Slice) -> Drawn<B> {
         format!("slack {}", slacks.join(" and ")),
         format!("gap {}", percent(info.gap())),
     ];
-    page.draw_text(&facts.join(", "), &font(24, FAINT_INK), (MARGIN, 84))?;
+    page.draw_text(&facts.join(", "), &font(24, FAINT_INK), (MARGIN, 76))?;
 
     facts.clear();
     facts.extend(slice.held.iter().map(|(parameter, value)| match value {
@@ -66,12 +68,13 @@ fn titles<B: DrawingBackend>(page: &Area<B>, slice: &Slice) -> Drawn<B> {
     facts.extend(
         fixed.map(|it| format!("{} {} {}", fit(it.column(), 40), it.direction(), it.value())),
     );
-    page.draw_text(&fit(&facts.join(", "), 115), &font(24, FAINT_INK), (MARGIN, 112))
+    page.draw_text(&fit(&facts.join(", "), 115), &font(24, FAINT_INK), (MARGIN, 106))
 }
 
 /// The objective against one limit, and the band between it and the bound.
 fn curve<B: DrawingBackend>(page: &Area<B>, slice: &Slice, log: bool) -> Drawn<B> {
     let values = slice.tiles.iter().flat_map(|tile| [tile.objective, tile.bound]);
+    let values = values.flat_map(|value| [value, value * HEADROOM]);
     let (across, up) = (limit_scale(slice, 0, log), Scale::over(values.chain([0.0]), log));
     let name = format!("total {}", fit(slice.info.objective(), 50));
     let mut chart = frame(page, across, up)?;
