@@ -19,7 +19,7 @@ use crate::query::Asker;
 use queries::{Queries, Share};
 use turns::Turns;
 
-const MOST_THREADS: usize = 256;
+const MOST_THREADS: usize = if cfg!(feature = "threads") { 256 } else { 1 };
 /// Stacks count against `ulimit -d`, and a search does not recurse deeply.
 const STACK: usize = 512 << 10;
 /// A share grows until it is about this much work: long enough to make taking turns cheap, and
@@ -51,7 +51,7 @@ pub fn run(asker: &Asker, path: &Path, format: OutputOptions, threads: usize) ->
     let threads = if threads == 0 { cores() } else { threads }.min(MOST_THREADS);
     thread::scope(|scope| {
         // A thread that the system refuses leaves its work to the others.
-        for _ in 1..if cfg!(feature = "threads") { threads } else { 1 } {
+        for _ in 1..threads {
             let _ = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
         }
         work();

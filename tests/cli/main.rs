@@ -1,0 +1,17 @@
+//! The `opac` binary, run as a user runs it.
+
+mod answers;
+mod batch;
+mod calls;
+mod export;
+mod faults;
+mod harness;
+mod manual;
+#[cfg(feature = "plot")]
+mod plot;
+#[cfg(unix)]
+mod signals;
+mod tables;
+#[cfg(unix)]
+mod terminal;
+mod text;
