@@ -64,7 +64,7 @@ pub(super) fn resolve(builder: &Builder, loaded: &mut Loaded) -> Result<(Schema,
     let mut columns = loaded.columns.iter().zip(totals);
     let mut columns = columns
         .by_ref()
-        .map(|(it, total)| Column { name: it.name.clone(), scale: it.scale, total })
+        .map(|(it, total)| Column { name: it.name.clone().into(), scale: it.scale, total })
         .collect::<Vec<_>>();
     let objective = columns.remove(0);
 

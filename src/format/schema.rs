@@ -10,6 +10,8 @@ use crate::model::{
 
 const SENSES: [Sense; 2] = [Sense::Maximize, Sense::Minimize];
 const DIRECTIONS: [Direction; 3] = [Direction::AtMost, Direction::AtLeast, Direction::Exactly];
+/// Twice what a `Decimal` can take. Failing to parse a longer text would copy it into a message.
+const LONGEST_NUMBER: usize = 255;
 
 pub(crate) fn encode(schema: &Schema) -> Vec<u8> {
     let out = &mut Vec::new();
@@ -46,9 +48,9 @@ pub(crate) fn decode(cursor: Cursor) -> Result<Schema> {
     let mut fields = Fields(cursor);
     let sense = *fields.one_of(&SENSES, "the sense")?.1;
     let gap = fields.tolerance()?;
-    let objective = Column { name: fields.0.text()?, scale: fields.scale()?, total: 0 };
+    let objective = Column { name: fields.0.text()?.into(), scale: fields.scale()?, total: 0 };
     let limited = fields.list(MAX_LIMITS, |fields| {
-        let (name, scale) = (fields.0.text()?, fields.scale()?);
+        let (name, scale) = (fields.0.text()?.into(), fields.scale()?);
         Ok(Column { name, scale, total: fields.up_to(i64::MAX as u64, "a total")? as i64 })
     })?;
     let parameters = fields.list(MAX_PARAMETERS, |fields| {
@@ -59,8 +61,9 @@ pub(crate) fn decode(cursor: Cursor) -> Result<Schema> {
     let fixed = fields.list(MAX_LIMITS, |fields| {
         let (slot, column) = fields.one_of(&limited, "a limit's column")?;
         let direction = *fields.one_of(&DIRECTIONS, "a direction")?.1;
-        let value =
-            fields.0.text()?.parse().map_err(|_| fields.0.damaged("a limit is no number"))?;
+        let value = Some(fields.0.text()?).filter(|text| text.len() <= LONGEST_NUMBER);
+        let value = value.and_then(|text| text.parse().ok());
+        let value = value.ok_or_else(|| fields.0.damaged("a limit is no number"))?;
         Ok(FixedLimit { column: column.clone(), slot, direction, value })
     })?;
     let kept = fields.up_to(MAX_KEPT as u64, "a count")?;

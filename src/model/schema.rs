@@ -1,5 +1,7 @@
 //! A problem whose names have been found in a table: columns with scales, and limits on them.
 
+use std::sync::Arc;
+
 use super::{Decimal, Direction, Sense, Tolerance, Window};
 
 /// The most columns that are stored only to be shown.
@@ -8,7 +10,8 @@ pub(crate) const MAX_KEPT: usize = 255;
 /// A column of exact integers, each `10^-scale` of a unit.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Column {
-    pub name: String,
+    /// Shared with each limit on the column, so that a file cannot multiply a long name in memory.
+    pub name: Arc<String>,
     pub scale: u8,
     /// The sum over all rows.
     pub total: i64,
