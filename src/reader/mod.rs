@@ -82,7 +82,7 @@ impl Index {
     /// # Errors
     /// If the bytes are not an index, are damaged or have a newer format.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
-        Self::new(Bytes::Held(Box::new(bytes)))
+        Self::stored(Bytes::Held(Box::new(bytes)))
     }
 
     fn from_file(path: &Path, load: impl FnOnce(File) -> std::io::Result<Bytes>) -> Result<Self> {
@@ -97,7 +97,16 @@ impl Index {
         let bytes = opened
             .and_then(load)
             .map_err(|cause| Error::io(format_args!("cannot open {}", path.display()), cause))?;
-        Self::new(bytes).map_err(|error| error.at(path.display()))
+        Self::stored(bytes).map_err(|error| error.at(path.display()))
+    }
+
+    /// Only the rows that [`solve`](crate::solve) stores for itself come without a parameter.
+    fn stored(bytes: Bytes) -> Result<Self> {
+        let index = Self::new(bytes)?;
+        if index.info().parameters().is_empty() {
+            return Err(PageId(0).damaged("its schema has no parameter"));
+        }
+        Ok(index)
     }
 
     pub(crate) fn new(bytes: Bytes) -> Result<Self> {
