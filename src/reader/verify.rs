@@ -1,25 +1,29 @@
 //! Checking a whole file: every checksum, then that its contents mean what they claim.
+//!
+//! What has to be compared across parts is held a batch at a time. A batch is smaller than the
+//! records that it stands for, so no file can make this take more memory than its own size.
 
-use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 
-use super::{Entry, Index, Opened};
-use crate::Result;
+use super::{Index, Opened};
+use crate::format::entry::StoredEntry;
 use crate::format::id_list::IdList;
 use crate::format::page::PageId;
 use crate::format::rows::put_node;
 use crate::format::rtree::{MOST_LEVELS, Packer};
-use crate::knapsack::{Set, Summarizer};
+use crate::knapsack::{Runs, Set, Summarizer};
+use crate::{Error, Result};
 
-/// The sets whose totals are remembered, so that entries which share one add it up once.
-const REMEMBERED_SETS: usize = 1 << 17;
+/// The most 64-bit words in a batch: 16 MiB.
+const BATCH_WORDS: u64 = if cfg!(test) { 256 } else { 1 << 21 };
 
 impl Index {
     /// Reads the whole file. Checks every checksum; that the row tree and the R-tree are the ones
     /// that their rows and entries make; and that each stored set adds up to its totals, meets the
     /// fixed limits, is within the slack of its rectangle and within the gap of its bound.
     ///
-    /// It does not prove the bounds again: that would be a new build.
+    /// It does not prove the bounds again, nor that the limits outside every rectangle are
+    /// infeasible: that would be a new build.
     ///
     /// # Errors
     /// The first fault, with its page.
@@ -30,36 +34,79 @@ impl Index {
             view.page(id)?;
         }
         index.verify_rows()?;
+        index.verify_numbers()?;
         index.verify_text()?;
-        index.verify_heap()?;
+        self.verify_sets()?;
+        self.verify_rectangles()
+    }
 
+    /// Each entry must point to the start of a list that adds up to what the entry says. Going by
+    /// the heap adds each list up once, however many entries share it or point into it.
+    fn verify_sets(&self) -> Result<()> {
+        let (index, rows) = (&*self.0, self.0.stored_rows());
+        // For each list: its count of rows, then its totals.
+        let width = 1 + index.schema().width();
+        let batch = index.info.rectangles.clamp(1, BATCH_WORDS / (1 + width as u64)) as usize;
+        let (mut starts, mut sums) = (Vec::with_capacity(batch), Vec::with_capacity(batch * width));
+        let (mut cursor, mut lists) = (index.heap.scan(rows.view), 0);
+        loop {
+            let first = cursor.offset();
+            while starts.len() < batch && !cursor.is_at_end() {
+                starts.push(cursor.offset());
+                let mut list = IdList::new(cursor, index.info.rows as u32)?;
+                let set = Set::summed(&rows, list.by_ref().collect::<Result<Runs>>()?)?;
+                sums.push(set.runs.count() as i64);
+                sums.extend(set.totals);
+                (cursor, lists) = (list.cursor, lists + 1);
+            }
+            for entry in self.rectangles() {
+                let entry = entry?;
+                let (stored, damaged) = (entry.stored(), |fault| entry.page().damaged(fault));
+                let list = stored.list();
+                let offset = index.heap.offset_of(list.page, list.within);
+                let offset = offset.ok_or_else(|| damaged("an entry points outside the heap"))?;
+                if !(first..cursor.offset()).contains(&offset) {
+                    continue;
+                }
+                let at = starts.binary_search(&offset);
+                let at = at.map_err(|_| damaged("an entry points into the middle of a list"))?;
+                let sums = &sums[at * width..][..width];
+                if sums[0] != list.rows.into() {
+                    return Err(damaged("an entry's count of rows is not that of its list"));
+                }
+                if sums[1] != stored.profit() || !stored.corner().eq(sums[2..].iter().copied()) {
+                    return Err(damaged("a set does not add up to its totals"));
+                }
+            }
+            if cursor.is_at_end() {
+                break;
+            }
+            starts.clear();
+            sums.clear();
+        }
+        if lists != index.info.answers {
+            return Err(PageId(0).damaged("its count of sets is not that of the heap"));
+        }
+        Ok(())
+    }
+
+    /// Each entry must keep the promise, and the tree must be the one that the entries make.
+    fn verify_rectangles(&self) -> Result<()> {
+        let (index, view, nodes) = (&*self.0, self.0.pages.view(), &self.0.tree.nodes);
         let mut packer = Packer::new(index.info.rectangles, index.schema().parameters.len());
-        let (mut done, mut known) = ([0; MOST_LEVELS], HashMap::new());
+        let mut done = [0; MOST_LEVELS];
         for entry in self.rectangles() {
             let entry = entry?;
-            if known.len() == REMEMBERED_SETS {
-                known.clear();
-            }
-            let totals = match known.entry(entry.stored().list()) {
-                std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-                std::collections::hash_map::Entry::Vacant(new) => {
-                    new.insert(Set::summed(&index.stored_rows(), entry.runs()?)?.totals)
-                }
-            };
-            if let Some(fault) = index.fault_of(entry, totals) {
+            if let Some(fault) = index.fault_of(entry.stored()) {
                 return Err(entry.page().damaged(fault));
             }
             packer.push(entry.stored(), |level, node| {
                 let at = index.tree.levels[level].0 + done[level];
                 done[level] += 1;
-                if index.tree.nodes.get(view, at)? == node {
+                if nodes.get(view, at)? == node {
                     return Ok(());
                 }
-                Err(index
-                    .tree
-                    .nodes
-                    .page_of(at)
-                    .damaged("a box is not the one around its children"))
+                Err(nodes.page_of(at).damaged("a box is not the one around its children"))
             })?;
         }
         Ok(())
@@ -67,49 +114,57 @@ impl Index {
 }
 
 impl Opened {
+    fn damaged_row(&self, position: u32, fault: &str) -> Error {
+        self.rows.rows.page_of(position.into()).damaged(fault)
+    }
+
     fn verify_rows(&self) -> Result<()> {
-        let (rows, schema) = (self.stored_rows(), self.schema());
+        let (rows, schema, nodes) = (self.stored_rows(), self.schema(), &self.rows.nodes);
         let mut summarizer = Summarizer::new(self.info.rows as u32, schema.width());
         let (mut sizes, mut node) = (vec![0_i128; schema.width()], Vec::new());
-        for (position, row) in (0..).zip(rows.scan()) {
+        for (row, position) in rows.scan().zip(0..) {
             let values = row?.values();
-            rows.id(position)?;
             if values[1..].iter().any(|value| value.get() < 0) {
-                return Err(self
-                    .rows
-                    .rows
-                    .page_of(position.into())
-                    .damaged("a limited value is negative"));
+                return Err(self.damaged_row(position, "a limited value is negative"));
             }
-            sizes
-                .iter_mut()
-                .zip(values)
-                .for_each(|(size, value)| *size += i128::from(value.get()).abs());
+            for (size, value) in sizes.iter_mut().zip(values) {
+                *size += i128::from(value.get()).abs();
+            }
             summarizer.push(values, |span, summary| {
                 node.clear();
                 put_node(&mut node, summary);
                 let at = self.rows.node_index(span);
-                if self.rows.nodes.get(rows.view, at)? == node {
+                if nodes.get(rows.view, at)? == node {
                     return Ok(());
                 }
-                Err(self
-                    .rows
-                    .nodes
-                    .page_of(at)
-                    .damaged("a node of the row tree does not match its rows"))
+                Err(nodes.page_of(at).damaged("a node of the row tree does not match its rows"))
             })?;
         }
-        let adds_up = schema
-            .limited
-            .iter()
-            .zip(&sizes[1..])
-            .all(|(column, &size)| size == column.total.into());
-        if !adds_up || sizes[0] > i64::MAX.into() {
-            return Err(self
-                .rows
-                .rows
-                .page_of(0)
-                .damaged("the rows from here on do not add up to their columns' totals"));
+        let totals = schema.limited.iter().map(|column| i128::from(column.total));
+        if !totals.eq(sizes[1..].iter().copied()) || sizes[0] > i64::MAX.into() {
+            let fault = "the rows from here on do not add up to their columns' totals";
+            return Err(self.damaged_row(0, fault));
+        }
+        Ok(())
+    }
+
+    /// No two rows may share a number. A pass has a bit for each number from the lowest unseen on.
+    fn verify_numbers(&self) -> Result<()> {
+        let rows = self.stored_rows();
+        let mut seen = vec![0_u64; self.info.rows.min(BATCH_WORDS) as usize];
+        let mut lowest = Some(1);
+        while let Some(first) = lowest.take() {
+            seen.fill(0);
+            for (row, position) in rows.scan().zip(0..) {
+                let out_of_range = || self.damaged_row(position, "a row's number is out of range");
+                let number = row?.id().ok_or_else(out_of_range)?.number();
+                let Some(at) = number.checked_sub(first) else { continue };
+                match seen.get_mut((at / 64) as usize) {
+                    Some(bits) if *bits >> (at % 64) & 1 == 0 => *bits |= 1 << (at % 64),
+                    Some(_) => return Err(self.damaged_row(position, "two rows have one number")),
+                    None => lowest = Some(number.min(lowest.unwrap_or(number))),
+                }
+            }
         }
         Ok(())
     }
@@ -127,36 +182,19 @@ impl Opened {
             balance = balance.wrapping_sub(hasher.hash_one(row?.text_offset()));
         }
         if balance != 0 {
-            return Err(self
-                .rows
-                .rows
-                .page_of(0)
-                .damaged("the rows from here on do not each point to a label of their own"));
+            let fault = "the rows from here on do not each point to a label of their own";
+            return Err(self.damaged_row(0, fault));
         }
         Ok(())
     }
 
-    fn verify_heap(&self) -> Result<()> {
-        let (mut cursor, mut lists) = (self.heap.scan(self.pages.view()), 0);
-        while !cursor.is_at_end() {
-            let mut list = IdList::new(cursor, self.info.rows as u32)?;
-            list.by_ref().try_for_each(|run| run.map(drop))?;
-            (cursor, lists) = (list.cursor, lists + 1);
-        }
-        if lists != self.info.answers {
-            return Err(PageId(0).damaged("its count of sets is not that of the heap"));
-        }
-        Ok(())
-    }
-
-    /// What is wrong with `entry`, whose rows add up to `totals`.
-    fn fault_of(&self, entry: Entry, totals: &[i64]) -> Option<&'static str> {
-        let (schema, stored) = (self.schema(), entry.stored());
-        let sides = || schema.parameters.iter().zip(stored.sides());
+    /// Which part of the promise `entry` breaks, given that its totals are true.
+    fn fault_of(&self, entry: StoredEntry) -> Option<&'static str> {
+        let (schema, totals) = (self.schema(), entry.totals());
+        let sides = || schema.parameters.iter().zip(entry.sides());
         let faults = [
-            (stored.totals() != totals, "a set does not add up to its totals"),
             (
-                schema.gap.above(stored.profit()) < stored.bound(),
+                schema.gap.above(entry.profit()) < entry.bound(),
                 "a set is not within the gap of its bound",
             ),
             (
