@@ -200,7 +200,7 @@ impl Simplex {
             if !self.mend(slot, violation) {
                 self.prices[0] = 0.0;
                 for limit in 0..self.limits {
-                    self.prices[limit + 1] = self.inverse_row(slot)[limit] * violation.signum();
+                    self.prices[limit + 1] = -self.inverse_row(slot)[limit] * violation.signum();
                 }
                 priced = false;
                 break;
