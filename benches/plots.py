@@ -21,6 +21,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
 OURS = "#0072b2"
@@ -64,7 +65,8 @@ def bars(axes: Axes, series: dict[str, dict[str, float]], form: str) -> None:
     for at, (label, values) in enumerate(series.items()):
         places = [cases.index(case) - 0.4 + (at + 0.5) * height for case in values]
         drawn = axes.barh(places, list(values.values()), height, label=label, color=COLOURS[at])
-        axes.bar_label(drawn, fmt=form, padding=3, fontsize=9)
+        texts = [form.format(value) if value else "given up" for value in values.values()]
+        axes.bar_label(drawn, texts, padding=3, fontsize=9)
     axes.set_yticks(range(len(cases)), cases)
     axes.invert_yaxis()
 
@@ -103,7 +105,7 @@ def lookup(figure: Figure, rows: Rows) -> None:
 def shapes(figure: Figure, rows: Rows) -> None:
     [axes] = panels(figure, 1, 1, 3.4)
     series = {
-        f"{int(count):,} rows": {row["shape"]: float(row["seconds"]) for row in group}
+        f"{int(count):,} rows": {row["shape"]: float(row["seconds"] or 0) for row in group}
         for count, group in grouped(rows, "{rows}").items()
     }
     bars(axes, series, "{:.2f}")
@@ -191,7 +193,9 @@ def main() -> None:
             continue
         figure = Figure(layout="constrained")
         draw(figure, list(csv.DictReader(source.read_text(encoding="utf-8").splitlines())))
-        figure.savefig(picture, dpi=90, pil_kwargs={"optimize": True})
+        figure.savefig(picture, dpi=90)
+        # A palette makes the file a third of the size.
+        Image.open(picture).convert("RGB").quantize().save(picture, optimize=True)
         print(picture)
 
 

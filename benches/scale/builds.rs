@@ -38,6 +38,7 @@ pub fn shapes(options: &Options) -> Result {
             let name = format!("build time over uniform ({rows} rows, {shape})");
             let Some(info) = info else {
                 println!("{name}: given up after {patience} s");
+                sheet.push(&[&rows, shape, &"", &"", &""])?;
                 continue;
             };
             let (ratio, rectangles) = (seconds / times[0], info.rectangles());
