@@ -9,7 +9,7 @@ use rand_pcg::Pcg64;
 
 use crate::forge::pages::{self, Kind, PAGE, PAYLOAD, Part, forged};
 use crate::forge::{Contents, Entry, Fixed, Schema, codec};
-use crate::samples::{STORED, assert_damaged, assert_refused, edited, examine, page_of};
+use crate::samples::{STORED, assert_damaged, assert_refused, built, edited, examine, page_of};
 
 const KINDS: [Kind; 7] =
     [Kind::Schema, Kind::Text, Kind::Rows, Kind::RowNodes, Kind::Heap, Kind::Entries, Kind::Tree];
@@ -203,35 +203,39 @@ fn an_entry_for_each_of_very_many_lists_is_verified_within_the_size_of_the_file(
     examine(&file).unwrap();
 }
 
-/// The offsets of the words in `STORED` that are not padding.
-fn used_words() -> Vec<usize> {
+/// The offsets of the words in `file` that are not padding.
+fn used_words(file: &[u8]) -> Vec<usize> {
     let used = |page: &[u8]| page[..PAYLOAD].iter().rposition(|byte| *byte != 0).unwrap_or(0);
-    let pages = STORED.chunks(PAGE).enumerate();
+    let pages = file.chunks(PAGE).enumerate();
     pages.flat_map(|(at, page)| (at * PAGE..=at * PAGE + used(page)).step_by(8)).collect()
 }
 
 #[test]
 fn an_extreme_in_any_word_of_the_file_does_no_harm() {
-    let mut refused = 0;
-    for (at, value) in used_words().into_iter().zip(EXTREMES.into_iter().cycle().step_by(3)) {
+    let (words, mut refused) = (used_words(STORED), 0);
+    for (&at, value) in words.iter().zip(EXTREMES.into_iter().cycle().step_by(3)) {
         refused += usize::from(examine(&forged(STORED, at, &value.to_le_bytes())).is_err());
     }
-    assert!(refused > used_words().len() / 2);
+    assert!(refused > words.len() / 2);
 }
 
 #[test]
 fn the_search_survives_rows_and_sums_that_contradict_each_other() {
-    let mut words = used_words();
-    words.retain(|at| (page_of(Kind::Rows)..page_of(Kind::Heap)).contains(&(at / PAGE)));
     let mut random = Pcg64::seed_from_u64(5);
-    for _ in 0..300 {
-        let mut file = STORED.to_vec();
-        for _ in 0..random.random_range(4..40) {
-            let any = random.random::<i64>() >> random.random_range(0..64);
-            let value = if random.random() { any } else { *EXTREMES.choose(&mut random).unwrap() };
-            pages::put(&mut file, *words.choose(&mut random).unwrap(), &value.to_le_bytes());
+    for (sound, turns) in [(STORED, 300), (&built(1, 200), 100)] {
+        let [rows, heap] = [Kind::Rows, Kind::Heap].map(|kind| Part::find(sound, kind).first);
+        let mut words = used_words(sound);
+        words.retain(|at| (rows..heap).contains(&(at / PAGE)));
+        for _ in 0..turns {
+            let mut file = sound.to_vec();
+            for _ in 0..random.random_range(4..words.len() / 4) {
+                let any = random.random::<i64>() >> random.random_range(0..64);
+                let value =
+                    if random.random() { any } else { *EXTREMES.choose(&mut random).unwrap() };
+                pages::put(&mut file, *words.choose(&mut random).unwrap(), &value.to_le_bytes());
+            }
+            pages::seal(&mut file);
+            examine(&file).unwrap_err();
         }
-        pages::seal(&mut file);
-        examine(&file).unwrap_err();
     }
 }

@@ -19,7 +19,7 @@ fn replay(name: &str, target: fn(&[u8]), draws: u64) {
         assert!(catch_unwind(|| target(&input)).is_ok(), "{}", path.display());
     }
     for seed in 0..draws {
-        let input: [u8; 256] = Pcg64::seed_from_u64(seed).random();
+        let input: [u8; 512] = Pcg64::seed_from_u64(seed).random();
         assert!(catch_unwind(|| target(&input)).is_ok(), "noise {seed}: {input:?}");
     }
 }

@@ -11,10 +11,7 @@ const MOST_QUERIES: usize = 6;
 
 /// Runs the target on one input.
 pub fn run(data: &[u8]) {
-    check(&mut Dice(data));
-}
-
-fn check(dice: &mut Dice) {
+    let dice = &mut Dice(data);
     let mut model = Model::new(dice);
     let built = model.builder().and_then(|builder| builder.build_bytes(model.table()));
     let (file, _) = built.unwrap_or_else(|error| panic!("{error}\n{model:?}"));
@@ -91,18 +88,18 @@ fn ask(index: &Index, model: &Model, dice: &mut Dice) {
 
 struct Judge<'a> {
     model: &'a Model,
-    feasible: &'a [u32],
+    feasible: &'a [u64],
     what: &'a str,
     gap: i128,
     /// The required rows and the excluded ones.
-    pins: [u32; 2],
+    pins: [u64; 2],
 }
 
 impl Judge<'_> {
     /// Holds `answer` to the promise, and gives its set.
-    fn check(&self, answer: &Answer, with_slack: bool) -> Option<u32> {
+    fn check(&self, answer: &Answer, with_slack: bool) -> Option<u64> {
         let Self { model, what, gap, pins, .. } = *self;
-        let admitted = |set: u32| set & pins[0] == pins[0] && set & pins[1] == 0;
+        let admitted = |set: u64| set & pins[0] == pins[0] && set & pins[1] == 0;
         let sets = self.feasible.iter().filter(|set| admitted(**set));
         let best = sets.map(|&set| model.profit(set)).max();
         let require = |holds: bool, claim: &str| {
@@ -117,7 +114,7 @@ impl Judge<'_> {
             require(answer.reason().is_some(), "infeasible says why");
             return None;
         }
-        let set: u32 = answer.row_ids().map(|id| 1 << id.unwrap().position()).sum();
+        let set: u64 = answer.row_ids().map(|id| 1 << id.unwrap().position()).sum();
         let profit_of =
             |it: Option<Decimal>| model.sign * units(it.unwrap(), model.scales[model.objective]);
         let (value, bound) = (profit_of(answer.objective()), profit_of(answer.bound()));

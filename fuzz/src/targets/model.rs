@@ -22,6 +22,8 @@ pub struct Model {
     /// Each with its slack. Their values are those of the query at hand.
     pub parameters: Vec<(Limit, i128)>,
     pub fixed: Vec<Limit>,
+    /// No set of more rows meets the fixed limits.
+    most: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,9 +78,14 @@ fn column(dice: &mut Dice, rows: usize) -> (Vec<i64>, u64) {
 
 impl Model {
     pub fn new(dice: &mut Dice) -> Self {
-        let axes = dice.pick(&[1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 5, 8]);
-        // Rectangles grow exponentially with both.
-        let rows = 1 + dice.below([12, 10, 7, 5, 4, 3, 3, 3][axes - 1]);
+        let shape = dice.below(256);
+        let axes = [1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 5, 8][shape % 12];
+        // Rectangles grow exponentially with rows and axes. A long table, which the solver cannot
+        // take in at once, stays within reach by a limit on the count and some tolerance.
+        let is_long = shape >= 192 && axes <= 2;
+        let rows = 1 + dice.below(if is_long { 63 } else { [12, 10, 7, 5, 4, 3, 3, 3][axes - 1] });
+        let most = if is_long { 2 + usize::from(rows <= 32) } else { rows };
+        let tolerance = |dice: &mut Dice| tolerance(dice).max(i128::from(is_long) * ONE / 20);
         let (sign, objective) = (dice.pick(&[1, -1]), dice.pick(&[0, 0, 0, 0, 0, 0, 1, COUNT]));
         let (gap, slack) = (tolerance(dice), tolerance(dice));
         let slacks = NAMES.map(|_| if dice.below(4) == 3 { tolerance(dice) } else { slack });
@@ -106,13 +113,17 @@ impl Model {
         for at in (0..COUNT).filter(|at| *at == objective || limits().any(|it| it.column == *at)) {
             (columns[at], scales[at]) = column(dice, rows);
         }
-        let negative = [0, 0, dice.up_to(0xFFFF), 0xFFFF][dice.below(4)];
+        let negative = [0, 0, dice.up_to(0xFFFF) * 0x0001_0001_0001_0001, u64::MAX][dice.below(4)];
         for (row, value) in columns[0].iter_mut().enumerate() {
             *value *= if negative >> row & 1 == 1 { -1 } else { 1 };
         }
-        let mut model = Self { columns, scales, objective, sign, gap, parameters, fixed };
+        let mut model = Self { columns, scales, objective, sign, gap, parameters, fixed, most };
         for at in 0..model.fixed.len() {
             model.fixed[at].halves = Some(model.halves(dice, model.fixed[at].column));
+        }
+        if is_long {
+            let (direction, halves) = (directions[2 * dice.below(2)], Some(2 * most as i128));
+            model.fixed.push(Limit { column: COUNT, direction, halves });
         }
         model
     }
@@ -123,7 +134,12 @@ impl Model {
 
     /// A limit on `column`: most often at or beside the total of some set, where answers change.
     pub fn halves(&self, dice: &mut Dice, column: usize) -> i128 {
-        let total = 2 * self.total(column, dice.up_to((1 << self.rows()) - 1) as u32);
+        let set = if self.most < self.rows() {
+            (0..self.most).fold(0, |set, _| set | 1 << dice.below(self.rows()))
+        } else {
+            dice.up_to((1 << self.rows()) - 1)
+        };
+        let total = 2 * self.total(column, set);
         match dice.below(8) {
             0..6 => total + dice.pick(&[0, 0, 0, -2, -1, 1, 2]),
             6 => total * i128::from(dice.up_to(255)) / 128,
@@ -132,16 +148,20 @@ impl Model {
     }
 
     /// A set has one bit for each row.
-    pub fn total(&self, column: usize, set: u32) -> i128 {
-        let chosen = self.columns[column].iter().enumerate().filter(|(row, _)| set >> row & 1 == 1);
-        chosen.map(|(_, &value)| i128::from(value)).sum()
+    pub fn total(&self, column: usize, mut set: u64) -> i128 {
+        let mut total = 0;
+        while set != 0 {
+            total += i128::from(self.columns[column][set.trailing_zeros() as usize]);
+            set &= set - 1;
+        }
+        total
     }
 
-    pub fn profit(&self, set: u32) -> i128 {
+    pub fn profit(&self, set: u64) -> i128 {
         self.sign * self.total(self.objective, set)
     }
 
-    pub fn fits(&self, set: u32, with_slack: bool) -> bool {
+    pub fn fits(&self, set: u64, with_slack: bool) -> bool {
         let mut limits =
             self.fixed.iter().map(|&it| (it, 0)).chain(self.parameters.iter().copied());
         limits
@@ -149,8 +169,14 @@ impl Model {
     }
 
     /// Every set that passes no limit.
-    pub fn feasible(&self) -> Vec<u32> {
-        (0..1 << self.rows()).filter(|&set| self.fits(set, false)).collect()
+    pub fn feasible(&self) -> Vec<u64> {
+        let mut sets = vec![0_u64];
+        for row in 0..self.rows() {
+            let with_room = sets.iter().filter(|set| (set.count_ones() as usize) < self.most);
+            sets.extend(with_room.map(|set| set | 1 << row).collect::<Vec<_>>());
+        }
+        sets.retain(|&set| self.fits(set, false));
+        sets
     }
 
     pub fn value(&self, limit: Limit) -> Option<Decimal> {
