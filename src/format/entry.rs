@@ -56,6 +56,7 @@ impl<'a> StoredEntry<'a> {
     }
 
     #[inline]
+    #[expect(clippy::needless_bitwise_bool, reason = "one branch for a rectangle, not one a side")]
     pub fn contains(self, point: &[i64]) -> bool {
         self.sides()
             .zip(point)

@@ -7,8 +7,9 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
+use crate::allocator::peak;
 use crate::forge::pages::{self, Kind, PAGE, PAYLOAD, Part, forged};
-use crate::forge::{Contents, Entry, Fixed, Schema, codec};
+use crate::forge::{Column, Contents, Entry, Fixed, Parameter, Row, Schema, codec};
 use crate::samples::{STORED, assert_damaged, assert_refused, built, edited, examine, page_of};
 
 const KINDS: [Kind; 7] =
@@ -191,6 +192,21 @@ fn a_long_text_in_the_schema_is_not_multiplied_in_memory() {
     .unwrap();
     let file = edited(|it| it.schema.fixed[0].value = "\0".repeat(100_000));
     assert!(examine(&file).unwrap_err().to_string().contains("no number"));
+}
+
+#[test]
+fn the_longest_lists_that_a_schema_can_have_take_under_32_kib() {
+    let file = edited(|it| {
+        it.schema.limited = vec![Column::default(); 64];
+        it.schema.parameters = vec![Parameter::default(); 8];
+        it.schema.fixed = vec![Fixed { column: 0, direction: 1, value: "1".into() }; 64];
+        it.schema.texts = vec![String::new(); 256];
+        (it.rows, it.text) = (vec![Row { values: vec![0; 65], number: 1, text: 0 }], vec![0; 256]);
+        (it.answers, it.heap, it.entries) = (0, Vec::new(), Vec::new());
+    });
+    let (verdict, memory) = peak(|| Index::from_bytes(file)?.verify());
+    verdict.unwrap();
+    assert!(memory < 32 << 10, "{memory}");
 }
 
 #[test]

@@ -159,7 +159,7 @@ fn known_numbers(dice: &mut Dice) {
         Ok(_) if delimiter == "," && styles.iter().any(|style| style.thousands == ".") => {}
         Ok(answer) => check(&answer),
         Err(error) => {
-            assert!(error.hint().is_some_and(|it| it.contains("--decimal")), "{error}\n{text:?}")
+            assert!(error.hint().is_some_and(|it| it.contains("--decimal")), "{error}\n{text:?}");
         }
     }
 }
