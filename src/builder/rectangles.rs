@@ -153,7 +153,8 @@ impl Sink for Store<'_> {
         // The bound falls by about the gap in each layer of rectangles, so its logarithm is a fair
         // clock. Where it falls away from zero, nothing says how far it will go.
         let size = |bound: i64| (bound.max(0) as f64).ln_1p();
-        let first = size(*self.first_bound.get_or_insert(bound));
+        let first =
+            size(if bound == i64::MAX { 0 } else { *self.first_bound.get_or_insert(bound) });
         self.job.show(
             Stage::Partitioning,
             self.rectangles(),

@@ -9,7 +9,7 @@ use super::header::{Header, Kind};
 use super::page::{PageId, Records, View};
 use crate::Result;
 use crate::knapsack::Summary;
-use crate::knapsack::tree::{Node, Objective, RowTree, Span};
+use crate::knapsack::tree::{Node, Objective, RowTree, Span, moments};
 use crate::model::RowId;
 
 /// Enough for 2^32 rows.
@@ -26,9 +26,9 @@ pub(crate) fn row_size(width: usize) -> usize {
     8 * (width + 2)
 }
 
-/// The bytes in a node: sums, minima, maxima and directions, then the mass.
+/// The bytes in a node: sums, minima, maxima and directions, the mass, then the moments.
 pub(crate) fn node_size(width: usize) -> usize {
-    8 * (4 * width + 1)
+    8 * (4 * width + 1 + moments(width))
 }
 
 pub(crate) fn put_node(out: &mut Vec<u8>, node: &Summary) {
@@ -40,6 +40,7 @@ pub(crate) fn put_node(out: &mut Vec<u8>, node: &Summary) {
     numbers.for_each(|number| out.extend_from_slice(I64::new(number).as_bytes()));
     columns().for_each(|it| out.extend_from_slice(it.directions().map(F32::new).as_bytes()));
     out.extend_from_slice(I64::new(node.mass as i64).as_bytes());
+    out.extend(node.moments.iter().flat_map(|moment| moment.to_le_bytes()));
 }
 
 /// A row, read in place.
@@ -161,6 +162,7 @@ impl RowTree for StoredRows<'_> {
             max: group(2),
             directions: zerocopy::transmute_ref!(group(3)),
             mass: record[4 * width].get() as u64,
+            moments: zerocopy::transmute_ref!(&record[4 * width + 1..]),
             objective: Objective::PROFIT,
         })
     }

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::core::Core;
 use super::frontier::Frontier;
-use super::piece::Piece;
+use super::piece::{Mesh, Piece};
 use super::race::{Race, floor};
 use super::round::Items;
 use super::sums::narrow;
@@ -23,21 +23,37 @@ pub(super) fn bound<T: RowTree>(
     cutoff: i128,
     meter: &mut Meter,
 ) -> Result<i128> {
-    let (rows, prices) = (frontier.tree.rows(), frontier.simplex.prices());
+    let (rows, prices) = (frontier.tree.rows(), &frontier.dual.prices);
     let required = i128::from(frontier.required.profit());
     let mut race = Race::new(Aim::Reach(narrow(cutoff + 1)));
+    // A limit without a price can still bind whole rows, so it counts a little.
+    let costs =
+        frontier.limits.iter().zip(&frontier.sieve.0).zip(&frontier.simplex.prices()[1..]).map(
+            |((limit, mesh), price)| {
+                let size = (if mesh.lower { limit.low } else { limit.high } as f64).abs().max(1.0);
+                let least = if mesh.lower || mesh.upper {
+                    0.1 * frontier.dual.lagrangian.abs() / size
+                } else {
+                    0.0
+                };
+                price.abs().max(least)
+            },
+        );
+    let costs: Vec<f64> = [1.0].into_iter().chain(costs).collect();
     let mut singles = Vec::new();
-    let mut nodes: BinaryHeap<(i64, Span)> = BinaryHeap::new();
+    let mut nodes: BinaryHeap<(u64, Span)> = BinaryHeap::new();
     let mut fresh: Vec<Piece> = frontier.live().map(|(_, piece)| piece).collect();
     loop {
         meter.spend(4 * fresh.len());
         for piece in fresh.drain(..).filter(|piece| frontier.sieve.passes(&piece.node)) {
-            let loss = piece.margin(prices).filter(|margin| *margin < 0.0);
-            let with_it = loss.map(|loss| floor((frontier.lagrangian + loss).next_up()) + required);
-            match with_it {
-                Some(bound) if bound <= cutoff => race.close(bound),
-                _ if piece.uniform => singles.push(piece),
-                _ => nodes.push((best_case(&piece, prices) as i64, piece.span)),
+            let loss = piece.margin(prices, false).loss;
+            let with_it = floor((frontier.dual.lagrangian - loss).next_up()) + required;
+            if with_it <= cutoff {
+                race.close(with_it);
+            } else if piece.uniform {
+                singles.push(piece);
+            } else {
+                nodes.push((flattery(&piece, &costs).to_bits(), piece.span));
             }
         }
         if singles.len() + nodes.len() >= size {
@@ -54,8 +70,8 @@ pub(super) fn bound<T: RowTree>(
 
     // An upper limit sees a node's least value and a lower limit its greatest.
     let mut sides = Vec::new();
-    for (at, (limit, &(lower, upper))) in
-        frontier.limits.iter().zip(&frontier.sieve.binding).enumerate()
+    for (at, (limit, &Mesh { lower, upper, .. })) in
+        frontier.limits.iter().zip(&frontier.sieve.0).enumerate()
     {
         sides.extend(lower.then_some((at + 1, true, Window { low: limit.low, ..Window::OPEN })));
         sides.extend(upper.then_some((at + 1, false, Window { high: limit.high, ..Window::OPEN })));
@@ -75,12 +91,8 @@ pub(super) fn bound<T: RowTree>(
     Ok(race.ceiling)
 }
 
-/// The most that a row within the node's least and greatest values could be worth.
-fn best_case(piece: &Piece, prices: &[f64]) -> f64 {
-    /// Keeps small profits apart when the worth is rounded to a whole number.
-    const RESOLUTION: f64 = 256.0;
-    let columns = prices.iter().zip(piece.node.min.iter().zip(piece.node.max)).skip(1);
-    let worth = columns
-        .map(|(&price, (min, max))| price * if price > 0.0 { max } else { min }.get() as f64);
-    (piece.node.best_objective() as f64 + worth.sum::<f64>()) * RESOLUTION
+/// By how much a node's stand-in may be better than one of its rows. Never negative.
+fn flattery(piece: &Piece, costs: &[f64]) -> f64 {
+    let spreads = piece.node.read(piece.node.max).zip(piece.node.read(piece.node.min));
+    spreads.zip(costs).map(|((max, min), cost)| max.abs_diff(min) as f64 * cost).sum()
 }

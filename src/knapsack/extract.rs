@@ -9,13 +9,16 @@ use std::ops::Range;
 
 use super::core::Core;
 use super::frontier::Frontier;
-use super::piece::Piece;
+use super::piece::{Margin, Piece};
 use super::race::{NOTHING, UNBOUNDED, floor};
 use super::round::Items;
 use super::sums::add;
 use super::tree::{RowTree, Span};
 use super::{Meter, Set, Window};
 use crate::Result;
+
+/// Turns a share into a whole number, to order by.
+const RESOLUTION: f64 = 1e15;
 
 /// A core, and the way back from its items to rows.
 pub(super) struct Extract {
@@ -48,7 +51,7 @@ impl Extract {
             }
         }
         let mut openings = 4 * size;
-        while let Some(Reverse((margin, span, taken))) = sorter.nearest.pop() {
+        while let Some(Reverse((_, span, margin, taken))) = sorter.nearest.pop() {
             meter.spend(4);
             let piece = frontier.read(span)?;
             if sorter.free.len() >= size || (!piece.uniform && openings == 0) {
@@ -87,8 +90,9 @@ impl Extract {
 struct Sorter<'f, 't, T> {
     frontier: &'f Frontier<'t, T>,
     cutoff: i128,
-    /// Undecided pieces, by the bits of their margin, which are in its order.
-    nearest: BinaryHeap<Reverse<(u64, Span, bool)>>,
+    /// Undecided pieces, nearest to the plane for their size first, each with the bits of its loss
+    /// and the relaxation's choice.
+    nearest: BinaryHeap<Reverse<(i64, Span, u64, bool)>>,
     free: Vec<Piece<'t>>,
     taken: Vec<Range<u32>>,
     totals: Vec<i128>,
@@ -108,22 +112,22 @@ impl<'f, 't, T: RowTree> Sorter<'f, 't, T> {
         if !self.frontier.simplex.is_priced() {
             return UNBOUNDED;
         }
-        floor((self.frontier.lagrangian - margin).next_up())
+        floor((self.frontier.dual.lagrangian - margin).next_up())
             + i128::from(self.frontier.required.profit())
     }
 
     /// `taken` is the relaxation's choice, which stands if the piece does not get into the core.
     fn consider(&mut self, piece: Piece<'t>, taken: bool) {
-        let Some(margin) = piece.margin(self.frontier.simplex.prices()) else {
-            // Opening it here would part the core from the relaxation's solution.
-            return self.decide(&piece, taken, 0.0);
-        };
-        let margin = if taken { margin } else { -margin };
-        let margin = if margin > 0.0 { margin } else { 0.0 };
-        if self.bound_without(margin) <= self.cutoff {
-            self.decide(&piece, taken, margin);
+        let Margin { loss, share } = piece.margin(&self.frontier.dual.prices, taken);
+        if self.bound_without(loss) <= self.cutoff {
+            self.decide(&piece, taken, loss);
         } else {
-            self.nearest.push(Reverse((margin.to_bits(), piece.span, taken)));
+            self.nearest.push(Reverse((
+                (share * RESOLUTION) as i64,
+                piece.span,
+                loss.to_bits(),
+                taken,
+            )));
         }
     }
 

@@ -1,5 +1,6 @@
 //! The relaxation over the row tree: nodes stand for their rows until the price plane cuts them.
 
+use super::dual::{Dual, Hint};
 use super::piece::{Piece, Sieve};
 use super::race::{NOTHING, UNBOUNDED, floor};
 use super::round::{Items, Rounding};
@@ -11,11 +12,15 @@ use crate::Result;
 /// Refining ends after this many solves, with a bound that is true but may be weak.
 const MOST_ROUNDS: usize = 120;
 
-/// Prices from a nearby question, and its bound. They say which nodes to open first.
-#[derive(Clone, Default)]
-pub(crate) struct Hint {
-    prices: Vec<f64>,
-    bound: f64,
+/// How far to open nodes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Detail {
+    /// Until the bound is within this share of the relaxation's profit,
+    pub precision: f64,
+    /// or there are this many pieces.
+    pub most_pieces: usize,
+    /// Whether only single rows may be left taken in part.
+    pub to_rows: bool,
 }
 
 /// A cut through the row tree, with each piece an item of one linear relaxation.
@@ -26,8 +31,9 @@ pub(super) struct Frontier<'t, T> {
     pub limits: Vec<Window>,
     pub sieve: Sieve,
     pub simplex: Simplex,
-    /// The Lagrangian bound of the pieces at the simplex's prices.
-    pub lagrangian: f64,
+    /// The best prices for the pieces as they are, which may not be the simplex's.
+    pub dual: Dual,
+    root: Node<'t>,
     /// The totals that the rows can reach.
     reach: Vec<Window>,
     /// Passes every row that any limits given to [`Self::aim_at`] would.
@@ -35,7 +41,9 @@ pub(super) struct Frontier<'t, T> {
     pieces: Vec<Piece<'t>>,
     opened: Vec<bool>,
     items: Items,
-    doubts: Vec<(usize, f64)>,
+    spare_dual: Dual,
+    /// The last solve at the present limits, with its bound.
+    solved: Option<(Detail, i128)>,
     rounding: Rounding,
 }
 
@@ -60,26 +68,26 @@ impl<'t, T: RowTree> Frontier<'t, T> {
         let mut frontier = Self {
             tree,
             required,
+            root: tree.node(root)?,
             sieve: Sieve::new(&limits, &reach),
             widest: Sieve::new(&limits, &reach),
             simplex: Simplex::new(scales.collect(), EXPECTED),
-            lagrangian: f64::INFINITY,
+            dual: Dual::default(),
             limits,
             reach,
             pieces: Vec::with_capacity(EXPECTED),
             opened: Vec::with_capacity(EXPECTED),
             items: Items::new(tree.width(), EXPECTED),
-            doubts: Vec::with_capacity(EXPECTED),
+            spare_dual: Dual::default(),
+            solved: None,
             rounding: Rounding::default(),
         };
         // Tighter limits may bind where these do not, and then need rows that do not pay.
-        for (sides, limit) in frontier.widest.binding.iter_mut().zip(widest) {
-            *sides = (
-                sides.0 || limit.low > Window::OPEN.low,
-                sides.1 || limit.high < Window::OPEN.high,
-            );
+        for (mesh, limit) in frontier.widest.0.iter_mut().zip(widest) {
+            mesh.lower |= limit.low > Window::OPEN.low;
+            mesh.upper |= limit.high < Window::OPEN.high;
         }
-        let threshold = precision * hint.bound.abs() / 16.0;
+        let threshold = precision * hint.lagrangian.abs() / 16.0;
         let mut spans = vec![root];
         while let Some(span) = spans.pop() {
             let piece = frontier.read(span)?;
@@ -136,10 +144,26 @@ impl<'t, T: RowTree> Frontier<'t, T> {
     }
 
     pub fn hint(&self) -> Hint {
-        if !self.simplex.is_priced() {
+        if !self.simplex.is_priced() || self.solved.is_none_or(|(_, bound)| bound == NOTHING) {
             return Hint::default();
         }
-        Hint { prices: self.simplex.prices().to_vec(), bound: self.lagrangian }
+        let columns = self.limits.iter().zip(&self.sieve.0).zip(1..).map(|((&limit, mesh), at)| {
+            // The bound leaves out the rows that the sieve stopped. It holds for other limits if
+            // those that were too large stay so, and those of no use are worth nothing.
+            let (min, max, price) =
+                (self.root.min[at].get(), self.root.max[at].get(), self.dual.prices[at]);
+            let low = if min < mesh.fitting.0 { limit.low } else { Window::OPEN.low };
+            let high = if max > mesh.fitting.1 { limit.high } else { Window::OPEN.high };
+            let is_harmless =
+                (price <= 0.0 || mesh.lower) && (price >= 0.0 || mesh.upper || min >= 0);
+            is_harmless.then_some([limit, Window { low, high }])
+        });
+        let limits = columns.collect::<Option<_>>().filter(|_| self.required.runs.count() == 0);
+        Hint {
+            prices: self.dual.prices.clone(),
+            lagrangian: self.dual.lagrangian,
+            limits: limits.unwrap_or_default(),
+        }
     }
 
     /// What the required rows leave of `limits`.
@@ -150,9 +174,10 @@ impl<'t, T: RowTree> Frontier<'t, T> {
     pub fn aim_at(&mut self, limits: &[Window]) {
         let limits = self.left_of(limits);
         if limits != self.limits {
-            self.sieve = Sieve::new(&limits, &self.reach);
-            self.limits = limits;
-            for item in 0..self.pieces.len() {
+            let old = std::mem::replace(&mut self.sieve, Sieve::new(&limits, &self.reach));
+            (self.limits, self.solved) = (limits, None);
+            for item in 0..if self.sieve.is_like(&old, &self.root) { 0 } else { self.pieces.len() }
+            {
                 let piece = &self.pieces[item];
                 let live = !self.opened[item] && self.sieve.passes(&piece.node);
                 self.allow(item, if live { piece.copies(self.tree.rows()) } else { 0 });
@@ -164,10 +189,16 @@ impl<'t, T: RowTree> Frontier<'t, T> {
     }
 
     /// Solves the relaxation and returns a bound on the profit, required rows included.
-    ///
-    /// Opens nodes until the doubt is within `precision` of the bound or there are `most_pieces`.
-    /// At a precision of 0, only single rows are left taken in part.
-    pub fn relax(&mut self, precision: f64, most_pieces: usize, meter: &mut Meter) -> Result<i128> {
+    pub fn relax(&mut self, detail: Detail, meter: &mut Meter) -> Result<i128> {
+        let bound = match self.solved {
+            Some((solved, bound)) if solved == detail => bound,
+            _ => self.refine(detail, meter)?,
+        };
+        self.solved = Some((detail, bound));
+        Ok(bound)
+    }
+
+    fn refine(&mut self, detail: Detail, meter: &mut Meter) -> Result<i128> {
         if self.limits.iter().any(|limit| limit.is_empty()) {
             return Ok(NOTHING);
         }
@@ -175,27 +206,26 @@ impl<'t, T: RowTree> Frontier<'t, T> {
         let required = self.required.profit();
         for round in 1.. {
             let whole = self.simplex.solve(meter);
-            let doubt = self.weigh_doubts();
-            meter.spend(self.pieces.len());
-            self.lagrangian = whole + doubt + (whole.abs() + doubt) * f64::EPSILON * 2.0;
-            let tolerance = if self.simplex.is_priced() {
-                bound = bound.min(floor(self.lagrangian) + i128::from(required));
-                precision * (self.lagrangian + required as f64).abs()
-            } else if self.lagrangian < 0.0 {
+            self.dual.set_prices(self.simplex.prices(), self.root.objective);
+            self.dual.weigh(whole, &self.pieces, &self.items, meter);
+            let mut tolerance = 0.0;
+            if self.simplex.is_priced() {
+                // Each piece slows every solve, so a large frontier settles for less.
+                let precision =
+                    detail.precision * (1.0 + self.pieces.len() as f64 / 200.0).min(4.0);
+                tolerance = precision * (whole + required as f64).abs();
+                if self.dual.lagrangian - whole > tolerance && detail.precision > 0.0 {
+                    self.try_wary_prices(precision.copysign(whole) * 0.6, meter);
+                }
+                bound = bound.min(floor(self.dual.lagrangian) + i128::from(required));
+            } else if self.dual.lagrangian < 0.0 {
                 return Ok(NOTHING);
-            } else {
-                0.0
-            };
+            }
             let before = self.pieces.len();
-            let mut chosen: Vec<usize> = self.coarse_basics(tolerance).collect();
-            if doubt > tolerance && before < most_pieces {
-                let threshold = doubt / self.doubts.len() as f64 / 2.0;
-                chosen.extend(
-                    self.doubts
-                        .iter()
-                        .filter(|(_, doubt)| *doubt >= threshold)
-                        .map(|(item, _)| item),
-                );
+            let mut chosen: Vec<usize> =
+                self.coarse_basics(if detail.to_rows { 0.0 } else { tolerance }).collect();
+            if self.dual.lagrangian - whole > tolerance && before < detail.most_pieces {
+                chosen.extend(self.dual.most_doubtful());
             }
             if chosen.is_empty() || round == MOST_ROUNDS {
                 break;
@@ -208,19 +238,19 @@ impl<'t, T: RowTree> Frontier<'t, T> {
         Ok(bound)
     }
 
-    fn weigh_doubts(&mut self) -> f64 {
-        self.doubts.clear();
-        let mut sum = 0.0;
-        for (item, (piece, bounds)) in self.pieces.iter().zip(&self.items.bounds).enumerate() {
-            if !piece.uniform && bounds.1 > 0 {
-                let doubt = piece.doubt(self.simplex.prices());
-                if doubt > 0.0 {
-                    self.doubts.push((item, doubt));
-                    sum += doubt;
-                }
-            }
+    /// Tries prices at which every row is worth a `share` of its profit less.
+    ///
+    /// Where few rows of many are taken, the plane runs along the surface of the rest, and cuts
+    /// nodes that weigh far more than the answer. Moving it a little clears all the small ones,
+    /// and raises the bound by at most that share.
+    fn try_wary_prices(&mut self, share: f64, meter: &mut Meter) {
+        let (wary, mut prices) = (&mut self.spare_dual, self.simplex.prices().to_vec());
+        prices[1..].iter_mut().for_each(|price| *price *= 1.0 + share);
+        wary.set_prices(&prices, self.root.objective);
+        wary.weigh(self.simplex.bound_at(&prices), &self.pieces, &self.items, meter);
+        if wary.lagrangian < self.dual.lagrangian {
+            std::mem::swap(wary, &mut self.dual);
         }
-        sum * (1.0 + self.doubts.len() as f64 * f64::EPSILON)
     }
 
     /// The nodes taken in part whose rounding could cost more than `tolerance`.

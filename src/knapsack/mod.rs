@@ -9,9 +9,26 @@
 //!
 //! Floats only steer. Sets are added up in integers, and bounds are rounded outward.
 
+/// Runs `body` with `width` as a constant where it is small, so that the loops over it unroll.
+macro_rules! unrolled {
+    ($width:ident = $value:expr, $body:block) => {
+        unrolled!(@ $width = $value, $body, 2 3 4 5)
+    };
+    (@ $width:ident = $value:expr, $body:block, $($small:literal)*) => {
+        match $value {
+            $($small => {
+                let $width: usize = $small;
+                $body
+            })*
+            $width => $body,
+        }
+    };
+}
+
 mod branch;
 mod coarse;
 mod core;
+mod dual;
 mod extract;
 mod frontier;
 mod meter;
@@ -28,7 +45,7 @@ mod summary;
 mod sums;
 pub(crate) mod tree;
 
-pub(crate) use frontier::Hint;
+pub(crate) use dual::Hint;
 pub(crate) use meter::Meter;
 pub(crate) use polish::polish;
 pub(crate) use set::{Pins, Runs, Set};

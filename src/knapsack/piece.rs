@@ -1,9 +1,12 @@
 //! What can be said of all the rows under one node without reading them.
+//!
+//! Prices here are one for each stored value of a row, as [`Dual`](super::dual::Dual) has them.
 
 use std::ops::Range;
 
 use super::Window;
-use super::simplex::priced;
+use super::simplex::{greater, priced};
+use super::sums::narrow;
 use super::tree::{Node, Span, mass};
 
 /// Covers the rounding of a sum of up to 65 products, many times over.
@@ -34,90 +37,147 @@ impl Piece<'_> {
         if self.uniform || copies == 0 { all.start..all.start + copies } else { all }
     }
 
-    /// The least and the most that a unit of its rows' mass is worth at `prices`.
+    /// The least and the most that a unit of its rows' mass is worth at `prices`, and the size of
+    /// the terms in them.
     #[inline]
-    fn slopes(&self, prices: &[f64]) -> (f64, f64) {
+    fn slopes(&self, prices: &[f64]) -> (f64, f64, f64) {
         let (mut least, mut most, mut size) = (0.0, 0.0, 0.0);
-        let Node { directions, objective, .. } = self.node;
-        let first =
-            (prices[0] * f64::from(objective.sign), &directions[usize::from(objective.value)]);
-        let others = prices[1..].iter().copied().zip(&directions[1..]);
-        std::iter::once(first).chain(others).for_each(|(price, [low, high])| {
+        for (price, [low, high]) in prices.iter().zip(&self.node.directions[..prices.len()]) {
             let (a, b) = (price * f64::from(low.get()), price * f64::from(high.get()));
             let (a, b) = if a < b { (a, b) } else { (b, a) };
             least += a;
             most += b;
-            size += b.abs() + a.abs();
-        });
-        (least - size * ROUNDING, most + size * ROUNDING)
+            size += greater(b, -a);
+        }
+        (least - size * ROUNDING, most + size * ROUNDING, size)
     }
 
     /// How much more its rows could be worth one by one than whole; 0 unless the plane cuts it.
-    ///
-    /// A row's gain, `max(0, worth)`, is convex in its slope, so the chord between the least and
-    /// the most slope lies above it. The node's sums give the total under that chord.
     #[inline]
     pub fn doubt(&self, prices: &[f64]) -> f64 {
         if self.uniform {
             return 0.0;
         }
-        let (least, most) = self.slopes(prices);
-        if least >= 0.0 || most <= 0.0 {
-            return 0.0;
-        }
-        let (worth, error) = priced(prices, self.values().map(|value| value as f64), ROUNDING);
-        let mass = self.node.mass as f64;
-        let chord = most * (worth + error - least * mass) / (most - least);
-        (chord * (1.0 + ROUNDING) - (worth - error).max(0.0)).max(f64::MIN_POSITIVE)
+        let (least, most, size) = self.slopes(prices);
+        if least >= 0.0 || most <= 0.0 { 0.0 } else { self.doubt_if_cut(prices, least, most, size) }
     }
 
-    /// The least that any of its rows gains (if positive) or loses; `None` if the plane cuts it.
-    pub fn margin(&self, prices: &[f64]) -> Option<f64> {
-        if self.uniform {
-            let (worth, error) = priced(prices, self.values().map(|value| value as f64), ROUNDING);
-            return Some((worth.abs() - error).max(0.0).copysign(worth));
+    /// If the node as a whole loses, the doubt is what its gaining rows gain: the sum of mass times
+    /// `max(0, slope)`. A line or a parabola that lies above that function can be summed from the
+    /// node's first and second moments alone. A node that gains is the mirror image.
+    fn doubt_if_cut(&self, prices: &[f64], least: f64, most: f64, size: f64) -> f64 {
+        let mass = self.node.mass as f64;
+        let (worth, _) = priced(prices, self.node.sum.iter().map(|sum| sum.get() as f64), 0.0);
+        let (least, most) = if worth > 0.0 { (-most, -least) } else { (least, most) };
+        let (mean, error) = (-worth.abs() / mass, size * ROUNDING);
+        let mut gain = most * (mean - least) / (most - least);
+
+        if !self.node.moments.is_empty() {
+            let (mut square, mut moments) = (0.0, self.node.moments.iter());
+            for (at, &price) in prices.iter().enumerate() {
+                let mut row: f64 = prices[..at]
+                    .iter()
+                    .zip(&mut moments)
+                    .map(|(other, moment)| 2.0 * other * moment.get())
+                    .sum();
+                row += moments.next().map_or(0.0, |moment| price * moment.get());
+                square += price * row;
+            }
+            let square = square / mass + size * error;
+            // The parabola touches zero at -reach. Any reach gives a bound, and this is the best.
+            let reach = if square <= most * most {
+                square.sqrt()
+            } else {
+                (square - mean * most) / (most - mean)
+            };
+            let height =
+                if reach <= most { 0.25 / reach } else { most / ((most + reach) * (most + reach)) };
+            let spread =
+                square + reach * (2.0 * mean + reach) + (size + reach) * (size + reach) * ROUNDING;
+            if reach > 0.0 && height * spread < gain {
+                gain = height * spread;
+            }
         }
-        let (low, high) = (self.node.min[0].get(), self.node.max[0].get());
-        let lightest = mass(0.min(high).max(low)) as f64 * (1.0 - ROUNDING);
-        match self.slopes(prices) {
-            (_, most) if most <= 0.0 => Some(-(most * lightest).abs()),
-            (least, _) if least >= 0.0 => Some((least * lightest).abs()),
-            _ => None,
-        }
+        greater(f64::MIN_POSITIVE, (gain + 4.0 * error) * mass)
+    }
+
+    /// How far its rows are from changing sides, if it is `taken` or if it is left.
+    #[inline]
+    pub fn margin(&self, prices: &[f64], taken: bool) -> Margin {
+        let sign = if taken { 1.0 } else { -1.0 };
+        let (worth, size, mass) = if self.uniform {
+            let (worth, size) =
+                priced(prices, self.node.min.iter().map(|value| value.get() as f64), 1.0);
+            (sign * worth - size * ROUNDING, size, 1.0)
+        } else {
+            let (low, high) = (self.node.min[0].get(), self.node.max[0].get());
+            let (least, most, size) = self.slopes(prices);
+            (
+                if taken { least } else { -most },
+                size,
+                mass(0.min(high).max(low)) as f64 * (1.0 - ROUNDING),
+            )
+        };
+        Margin { loss: (worth * mass).max(0.0), share: worth / size.max(f64::MIN_POSITIVE) }
     }
 }
 
+/// How clearly the prices decide every row of a piece.
+#[derive(Clone, Copy)]
+pub(super) struct Margin {
+    /// The least by which the bound falls when one of its rows changes sides.
+    pub loss: f64,
+    /// That loss as a share of the row's profit and costs together. Negative where it may be a gain.
+    pub share: f64,
+}
+
 /// Which rows are worth a thought under some limits.
-pub(super) struct Sieve {
-    /// For each column, the values that one row can have and still fit.
-    fitting: Vec<Window>,
-    /// For each column, whether its lower and its upper limit can bind.
-    pub binding: Vec<(bool, bool)>,
+pub(super) struct Sieve(pub Vec<Mesh>);
+
+/// A sieve's test on one limited column.
+#[derive(Clone, Copy)]
+pub(super) struct Mesh {
+    /// The least and the greatest value that one row can have and still fit.
+    pub fitting: (i64, i64),
+    /// Whether the lower limit can bind, and the upper.
+    pub lower: bool,
+    pub upper: bool,
 }
 
 impl Sieve {
     pub fn new(limits: &[Window], reach: &[Window]) -> Self {
-        let pairs = || limits.iter().zip(reach);
-        let fitting = pairs().map(|(limit, reach)| Window {
-            low: (limit.low - reach.high).min(0),
-            high: (limit.high - reach.low).max(0),
+        let meshes = limits.iter().zip(reach).map(|(limit, reach)| Mesh {
+            fitting: (
+                narrow((limit.low - reach.high).min(0)),
+                narrow((limit.high - reach.low).max(0)),
+            ),
+            lower: limit.low > reach.low,
+            upper: limit.high < reach.high,
         });
-        let binding =
-            pairs().map(|(limit, reach)| (limit.low > reach.low, limit.high < reach.high));
-        Self { fitting: fitting.collect(), binding: binding.collect() }
+        Self(meshes.collect())
+    }
+
+    /// Whether `other` passes the same rows of those under `root`.
+    pub fn is_like(&self, other: &Self, root: &Node) -> bool {
+        let effect = |mesh: &Mesh, at: usize| {
+            (
+                mesh.fitting.0.max(root.min[at].get()),
+                mesh.fitting.1.min(root.max[at].get()),
+                mesh.lower,
+                mesh.upper,
+            )
+        };
+        self.0.iter().zip(&other.0).zip(1..).all(|((a, b), at)| effect(a, at) == effect(b, at))
     }
 
     /// False if each of the node's rows is too large, or neither pays nor helps to meet a limit.
     #[inline]
     pub fn passes(&self, node: &Node) -> bool {
-        let mut useful = node.best_objective() > 0;
-        for (at, (fitting, &(lower, upper))) in self.fitting.iter().zip(&self.binding).enumerate() {
-            let (min, max) = (node.min[at + 1].get(), node.max[at + 1].get());
-            if i128::from(min) > fitting.high || i128::from(max) < fitting.low {
-                return false;
-            }
-            useful |= (lower && max > 0) || (upper && min < 0);
+        let (mut fits, mut useful) = (true, node.best_objective() > 0);
+        for (mesh, (min, max)) in self.0.iter().zip(node.min[1..].iter().zip(&node.max[1..])) {
+            fits &= (min.get() <= mesh.fitting.1) & (max.get() >= mesh.fitting.0);
+            useful |= (mesh.lower & (max.get() > 0)) | (mesh.upper & (min.get() < 0));
         }
-        useful
+        fits & useful
     }
 }

@@ -35,7 +35,7 @@ impl Variable {
 }
 
 /// A variable whose worth changes sign when the prices have moved by `step`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Breakpoint {
     step: f64,
     /// How much of the violation it mends by crossing to its other bound.
@@ -56,6 +56,7 @@ pub(super) struct Simplex {
     /// The worth of a unit of profit (0 in a test of feasibility, else 1) and of each column.
     prices: Vec<f64>,
     basic_values: Vec<f64>,
+    worths: Vec<f64>,
     // Scratch space.
     load: Vec<f64>,
     entering: Vec<f64>,
@@ -65,12 +66,7 @@ pub(super) struct Simplex {
 
 #[inline]
 fn dot(left: &[f64], right: &[f64]) -> f64 {
-    match (left, right) {
-        ([a, b], [x, y]) => a * x + b * y,
-        ([a, b, c], [x, y, z]) => a * x + b * y + c * z,
-        ([a, b, c, d], [x, y, z, w]) => (a * x + b * y) + (c * z + d * w),
-        _ => left.iter().zip(right).map(|(a, x)| a * x).sum(),
-    }
+    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 #[inline]
@@ -92,6 +88,7 @@ impl Simplex {
             pivots: 0,
             prices: vec![0.0; limits + 1],
             basic_values: vec![0.0; limits],
+            worths: Vec::with_capacity(room),
             load: vec![0.0; limits],
             entering: vec![0.0; limits],
             movable: Vec::with_capacity(room),
@@ -147,7 +144,7 @@ impl Simplex {
     /// size for each copy by which the item leaves the end that it prefers.
     #[inline]
     pub fn worth(&self, item: usize) -> f64 {
-        self.variables[self.limits + item].reduced
+        self.worths[self.limits + item]
     }
 
     /// Whether an item that is not basic rests at its upper bound.
@@ -210,7 +207,11 @@ impl Simplex {
             self.price_basis();
         }
         meter.spend(self.variables.len() * self.limits.div_ceil(4) + 8);
-        self.evaluate()
+        let mut worths = std::mem::take(&mut self.worths);
+        worths.resize(self.variables.len(), 0.0);
+        let bound = self.evaluate(&self.prices, |at, worth| worths[at] = worth);
+        self.worths = worths;
+        bound
     }
 
     /// Computes the inverse afresh, from the basis of totals alone.
@@ -262,20 +263,25 @@ impl Simplex {
     fn rest_variables(&mut self) {
         self.load.fill(0.0);
         self.movable.clear();
-        let columns = self.columns.chunks_exact(self.limits + 1);
-        for (at, (variable, column)) in self.variables.iter_mut().zip(columns).enumerate() {
-            if variable.low < variable.high {
-                self.movable.push((at as u32, 0.0));
-                variable.reduced = dot(&self.prices, column);
-                // A tie stays where it is, or each solve would undo the last one's flips.
-                if variable.reduced.abs() > NOISE * column[0].abs() {
-                    variable.at_high = variable.reduced > 0.0;
+        unrolled!(width = self.limits + 1, {
+            let (prices, load) = (&self.prices[..width], &mut self.load[..width - 1]);
+            let columns = self.columns.chunks_exact(width);
+            for (at, (variable, column)) in self.variables.iter_mut().zip(columns).enumerate() {
+                if variable.low < variable.high {
+                    self.movable.push((at as u32, 0.0));
+                    variable.reduced = dot(prices, column);
+                    // A tie stays where it is, or each solve would undo the last one's flips.
+                    let is_tie = variable.reduced.abs() <= NOISE * column[0].abs();
+                    variable.at_high =
+                        if is_tie { variable.at_high } else { variable.reduced > 0.0 };
                 }
+                add_scaled(
+                    load,
+                    &column[1..],
+                    if variable.basic { 0.0 } else { variable.resting() },
+                );
             }
-            if !variable.basic && variable.resting() != 0.0 {
-                add_scaled(&mut self.load, &column[1..], variable.resting());
-            }
-        }
+        });
     }
 
     /// The basic variable that is furthest outside its bounds, by steepest edge, and by how much:
@@ -320,21 +326,24 @@ impl Simplex {
     fn mend(&mut self, slot: usize, violation: f64) -> bool {
         let (limits, sign) = (self.limits, violation.signum());
         let noise = NOISE * self.row_norm(slot);
-        let row = &self.inverse[slot * limits..][..limits];
-        self.breakpoints.clear();
-        for (at, slope) in &mut self.movable {
-            let variable = &self.variables[*at as usize];
-            *slope = -sign * dot(row, &self.columns[*at as usize * (limits + 1) + 1..][..limits]);
-            let pull = if variable.at_high { -*slope } else { *slope };
-            if pull > noise * variable.norm && !variable.basic {
+        // Every variable is written and only breakpoints are kept, which saves a branch.
+        self.breakpoints.resize(self.movable.len(), Breakpoint::default());
+        let mut kept = 0;
+        unrolled!(width = limits + 1, {
+            let row = &self.inverse[slot * limits..][..width - 1];
+            for (at, slope) in &mut self.movable {
+                let variable = &self.variables[*at as usize];
+                *slope = -sign * dot(row, &self.columns[*at as usize * width + 1..][..width - 1]);
+                let pull = if variable.at_high { -*slope } else { *slope };
                 let (step, relief) =
-                    (variable.reduced.abs() / pull, pull * (variable.high - variable.low));
-                self.breakpoints.push(Breakpoint { step, relief, variable: *at });
+                    ((variable.reduced / pull).abs(), pull * (variable.high - variable.low));
+                self.breakpoints[kept] = Breakpoint { step, relief, variable: *at };
+                kept += usize::from((pull > noise * variable.norm) & !variable.basic);
             }
-        }
+        });
         let leaving = self.basis[slot];
         let needed = violation.abs() - FEASIBLE / self.variables[leaving].norm;
-        let Some(crossed) = cross(&mut self.breakpoints, needed) else { return false };
+        let Some(crossed) = cross(&mut self.breakpoints[..kept], needed) else { return false };
 
         let Breakpoint { step, variable: entering, .. } = self.breakpoints[crossed];
         for &(at, slope) in &self.movable {
@@ -390,27 +399,38 @@ impl Simplex {
         self.pivots += 1;
     }
 
-    /// The most that the variables can be worth at the prices, rounded up.
-    fn evaluate(&mut self) -> f64 {
+    /// The most that the variables can be worth at `prices`, rounded up.
+    pub fn bound_at(&self, prices: &[f64]) -> f64 {
+        self.evaluate(prices, |_, _| {})
+    }
+
+    /// [`Self::bound_at`], showing `note` each variable with its worth, rounded toward zero.
+    #[inline]
+    fn evaluate(&self, prices: &[f64], mut note: impl FnMut(usize, f64)) -> f64 {
         let precision = (self.limits + 4) as f64 * f64::EPSILON;
-        let (mut bound, mut size, mut terms) = (0.0, 0.0, 4.0);
-        let columns = self.columns.chunks_exact(self.limits + 1);
-        for (variable, column) in self.variables.iter_mut().zip(columns) {
-            if variable.low == 0.0 && variable.high == 0.0 {
-                continue;
-            }
-            let (worth, error) = priced(&self.prices, column.iter().copied(), precision);
-            let at = |amount: f64| worth * amount + error * amount.abs();
-            let most = at(variable.low).max(at(variable.high));
-            if most != 0.0 {
+        let (mut bound, mut size) = (0.0, 0.0);
+        unrolled!(width = self.limits + 1, {
+            let columns = self.columns.chunks_exact(width);
+            for (at, (variable, column)) in self.variables.iter().zip(columns).enumerate() {
+                if variable.low == 0.0 && variable.high == 0.0 {
+                    continue;
+                }
+                let (worth, error) = priced(&prices[..width], column.iter().copied(), precision);
+                let end = |amount: f64| worth * amount + error * amount.abs();
+                let most = greater(end(variable.low), end(variable.high));
                 bound += most;
                 size += most.abs();
-                terms += 1.0;
+                note(at, greater(worth.abs() - error, 0.0).copysign(worth));
             }
-            variable.reduced = (worth.abs() - error).max(0.0).copysign(worth);
-        }
-        bound + size * terms * f64::EPSILON
+        });
+        bound + size * (self.variables.len() + 4) as f64 * f64::EPSILON
     }
+}
+
+/// `f64::max` without its care for NaN, which here only has to end up as NaN or be harmless.
+#[inline]
+pub(super) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 /// The worth of `values` at `prices`, and `precision` of the sizes that went into it.
@@ -432,7 +452,7 @@ pub(super) fn priced(
 /// relief reaches `needed`. Takes linear time, however many are crossed.
 fn cross(breakpoints: &mut [Breakpoint], mut needed: f64) -> Option<usize> {
     /// Most steps end within this many breakpoints, which are picked one by one.
-    const FEW: usize = 3;
+    const FEW: usize = 4;
     // Steps are never negative, so their bits are in their order.
     let order = |point: &Breakpoint| point.step.to_bits();
     let (mut start, mut end) = (0, breakpoints.len());

@@ -1,7 +1,7 @@
 //! The solver's plan: relax, round, then search ever larger cores until the aim is met.
 
 use super::extract::Extract;
-use super::frontier::Frontier;
+use super::frontier::{Detail, Frontier};
 use super::race::{NOTHING, Race, UNBOUNDED};
 use super::sums::narrow;
 use super::tree::RowTree;
@@ -10,7 +10,9 @@ use crate::Result;
 use crate::model::Tolerance;
 
 /// Rows in the first core. Each next one is four times as large.
-const FIRST_CORE: usize = 24;
+const FIRST_CORE: usize = 16;
+/// With this few rows in a set, rows taken in part make the linear bound weak.
+const FEW_ROWS: u64 = 24;
 /// The values in the largest core, which bounds the search's memory.
 const LARGEST_CORE: usize = 1 << 18;
 /// Work for each row of a core, the first time that it is searched.
@@ -95,7 +97,7 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
     /// The relaxation's bound alone. `None` if it proves that no set fits.
     pub fn bound(&mut self, limits: &[Window], meter: &mut Meter) -> Result<Option<i64>> {
         self.frontier.aim_at(limits);
-        Ok(feasible(self.frontier.relax(self.precision, FIRST_PIECES, meter)?))
+        Ok(feasible(self.frontier.relax(first_detail(self.precision), meter)?))
     }
 
     /// Improves on what is `known` until the goal is met or the meter is out.
@@ -113,12 +115,9 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
         let allowed = frontier.left_of(goal.allowed);
         let largest = LARGEST_CORE / (frontier.tree.width() + 2);
         let (mut size, mut effort) = (0, FIRST_EFFORT);
+        let mut detail = first_detail(self.precision);
         while bound > race.cutoff {
-            let (precision, pieces) = match size {
-                0 => (self.precision, FIRST_PIECES),
-                _ => (0.0, (PIECES_PER_ROW * size).min(largest)),
-            };
-            bound = bound.min(frontier.relax(precision, pieces, meter)?);
+            bound = bound.min(frontier.relax(detail, meter)?);
             if bound > race.cutoff {
                 best = frontier.round(&allowed, |profit| race.offer(profit)).or(best);
             }
@@ -126,6 +125,11 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
                 break;
             }
             if size == 0 {
+                detail.to_rows = true;
+                if matches!(goal.aim, Aim::Gap(Tolerance::ZERO)) {
+                    detail.precision = 0.0;
+                }
+                detail.most_pieces = PIECES_PER_ROW * FIRST_CORE;
                 size = FIRST_CORE;
                 continue;
             }
@@ -139,7 +143,7 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
             bound = bound.min(race.ceiling);
             let complete = extract.outside <= race.cutoff;
 
-            let few_fit = best.as_ref().is_none_or(|set| set.runs.count() <= FIRST_CORE as u64);
+            let few_fit = best.as_ref().is_none_or(|set| set.runs.count() <= FEW_ROWS);
             if bound > race.cutoff
                 && !complete
                 && few_fit
@@ -147,10 +151,8 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
                 && !meter.is_out()
             {
                 let size = (PIECES_PER_ROW * size).min(largest);
-                bound = bound.min(
-                    meter
-                        .capped(work, |meter| coarse::bound(frontier, size, race.cutoff, meter))?,
-                );
+                let coarse = |meter: &mut Meter| coarse::bound(frontier, size, race.cutoff, meter);
+                bound = bound.min(meter.capped(effort.saturating_mul(size as u64), coarse)?);
             }
             // Starting over with more effort lets a small core find the set that prunes a large one.
             if complete || size == largest {
@@ -158,9 +160,15 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
             } else {
                 size = (4 * size).min(largest);
             }
+            detail.precision /= 2.0;
+            detail.most_pieces = (PIECES_PER_ROW * size).min(largest);
         }
         Ok(Outcome { best, bound: feasible(bound) })
     }
+}
+
+fn first_detail(precision: f64) -> Detail {
+    Detail { precision, most_pieces: FIRST_PIECES, to_rows: false }
 }
 
 fn feasible(bound: i128) -> Option<i64> {

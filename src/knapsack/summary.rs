@@ -2,7 +2,7 @@
 
 use zerocopy::little_endian::I64;
 
-use super::tree::{Span, mass};
+use super::tree::{Span, mass, moments};
 use crate::Result;
 
 /// A node in the making.
@@ -10,6 +10,7 @@ use crate::Result;
 pub(crate) struct Summary {
     pub columns: Vec<ColumnSummary>,
     pub mass: u64,
+    pub moments: Vec<f64>,
 }
 
 #[derive(Clone, Copy)]
@@ -46,12 +47,17 @@ impl ColumnSummary {
 
 impl Summary {
     fn new(width: usize) -> Self {
-        Self { columns: vec![ColumnSummary::EMPTY; width], mass: 0 }
+        Self {
+            columns: vec![ColumnSummary::EMPTY; width],
+            mass: 0,
+            moments: vec![0.0; moments(width)],
+        }
     }
 
     fn clear(&mut self) {
         self.columns.fill(ColumnSummary::EMPTY);
         self.mass = 0;
+        self.moments.fill(0.0);
     }
 }
 
@@ -76,8 +82,12 @@ impl Summarizer {
     ) -> Result<()> {
         let (mass, leaf) = (mass(row[0].get()), &mut self.open[0]);
         leaf.mass = leaf.mass.wrapping_add(mass);
-        for (column, value) in leaf.columns.iter_mut().zip(row) {
+        let mut moments = leaf.moments.iter_mut();
+        for (at, (column, value)) in leaf.columns.iter_mut().zip(row).enumerate() {
             let (value, slope) = (value.get(), value.get() as f64 / mass as f64);
+            for (other, moment) in row[..=at].iter().zip(&mut moments) {
+                *moment += slope * other.get() as f64;
+            }
             column.merge(ColumnSummary {
                 sum: value,
                 min: value,
@@ -98,6 +108,7 @@ impl Summarizer {
             finished(span, node)?;
             if let Some(parent) = above.first_mut() {
                 parent.mass = parent.mass.wrapping_add(node.mass);
+                parent.moments.iter_mut().zip(&node.moments).for_each(|(all, part)| *all += part);
                 parent
                     .columns
                     .iter_mut()

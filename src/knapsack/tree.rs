@@ -7,9 +7,10 @@
 
 use std::ops::Range;
 
-use zerocopy::little_endian::{F32, I64};
+use zerocopy::little_endian::{F32, F64, I64};
 
 use crate::Result;
+use crate::model::MAX_PARAMETERS;
 
 /// Rows under a node of level 1.
 pub(crate) const LEAF_ROWS: u64 = 8;
@@ -76,7 +77,14 @@ pub(crate) struct Node<'t> {
     pub mass: u64,
     /// The box of directions, rounded outward, as pairs of low and high.
     pub directions: &'t [[F32; 2]],
+    /// For each pair of values `i >= j`, the sum over the rows of their product over the mass.
+    pub moments: &'t [F64],
     pub objective: Objective,
+}
+
+/// How many second moments a node has. Rows wider than an index's could be go without.
+pub(crate) const fn moments(width: usize) -> usize {
+    if width <= MAX_PARAMETERS + 1 { width * (width + 1) / 2 } else { 0 }
 }
 
 /// Which value of a row is maximized, and with which sign.
@@ -100,6 +108,7 @@ impl<'t> Node<'t> {
             max: row,
             mass: 0,
             directions: &[],
+            moments: &[],
             objective: Objective::PROFIT,
         }
     }

@@ -2,18 +2,27 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use crate::dominance::{DominanceTree, Point, dominates};
 use crate::knapsack::Hint;
+use crate::model::Window;
 
+#[derive(Clone)]
 pub(super) struct Corner {
     pub point: Point,
     /// No set within the limits at `point` has a higher profit.
     pub bound: i64,
-    pub hint: Hint,
-    /// The bound is still its parent's.
-    pub is_fresh: bool,
+    /// The prices that gave the bound.
+    pub hint: Arc<Hint>,
+    /// The bound was found at this corner, not inherited.
+    pub is_tight: bool,
+    /// It waits in the queue under its present bound.
+    is_queued: bool,
 }
+
+/// A corner's own bound, with its prices.
+pub(super) struct Tightened(pub i64, pub Arc<Hint>);
 
 /// Names a corner. Serial numbers are never reused, so the name of one that has gone stays unused.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,20 +39,14 @@ pub(super) struct Front {
     last_serial: u64,
     by_place: DominanceTree<CornerId>,
     by_bound: BinaryHeap<(i64, Reverse<CornerId>)>,
-    fresh: Vec<CornerId>,
 }
 
 impl Front {
     pub fn new(loosest: Point, axes: usize) -> Self {
-        let (slots, vacant, by_bound, fresh) = Default::default();
-        let by_place = DominanceTree::new();
-        let mut front = Self { axes, slots, vacant, last_serial: 0, by_place, by_bound, fresh };
-        front.insert(Corner {
-            point: loosest,
-            bound: i64::MAX,
-            hint: Hint::default(),
-            is_fresh: true,
-        });
+        let (slots, vacant, by_bound) = Default::default();
+        let mut front =
+            Self { axes, slots, vacant, last_serial: 0, by_place: DominanceTree::new(), by_bound };
+        front.insert(loosest, i64::MAX, Arc::default());
         front
     }
 
@@ -64,22 +67,20 @@ impl Front {
         &self.slots[id.slot].1
     }
 
-    pub fn corner_mut(&mut self, id: CornerId) -> &mut Corner {
-        &mut self.slots[id.slot].1
-    }
-
-    fn insert(&mut self, corner: Corner) {
+    fn insert(&mut self, point: Point, bound: i64, hint: Arc<Hint>) -> CornerId {
+        let corner = Corner { point, bound, hint, is_tight: false, is_queued: true };
         self.last_serial += 1;
         let id = CornerId {
             serial: self.last_serial,
             slot: self.vacant.pop().unwrap_or(self.slots.len()),
         };
         self.by_place.insert(corner.point, id);
-        self.fresh.push(id);
+        self.by_bound.push((bound, Reverse(id)));
         match self.slots.get_mut(id.slot) {
             Some(slot) => *slot = (id.serial, corner),
             None => self.slots.push((id.serial, corner)),
         }
+        id
     }
 
     pub fn remove(&mut self, id: CornerId) {
@@ -88,28 +89,41 @@ impl Front {
         self.vacant.push(id.slot);
     }
 
-    /// The corners that wait for a bound of their own.
-    pub fn take_fresh(&mut self) -> Vec<CornerId> {
-        let mut fresh = std::mem::take(&mut self.fresh);
-        fresh.retain(|&id| self.contains(id) && self.corner(id).is_fresh);
-        fresh
+    fn lower(&mut self, id: CornerId, bound: i64, hint: Arc<Hint>) {
+        let corner = &mut self.slots[id.slot].1;
+        (corner.bound, corner.hint, corner.is_queued) = (bound.min(corner.bound), hint, true);
+        self.by_bound.push((corner.bound, Reverse(id)));
     }
 
-    /// Gives a fresh corner its own bound, or drops it if it is infeasible, as is all below it.
-    pub fn settle(&mut self, id: CornerId, tightened: Option<(i64, Hint)>) {
-        let Some((bound, hint)) = tightened else { return self.remove(id) };
-        let corner = self.corner_mut(id);
-        (corner.bound, corner.hint, corner.is_fresh) = (bound, hint, false);
-        self.by_bound.push((bound, Reverse(id)));
+    /// Gives a corner its own bound, or drops it if it is infeasible, as is all below it.
+    pub fn tighten(&mut self, id: CornerId, tightened: Option<Tightened>) {
+        let Some(Tightened(bound, hint)) = tightened else { return self.remove(id) };
+        self.slots[id.slot].1.is_tight = true;
+        self.lower(id, bound, hint);
     }
 
-    /// Up to `count` corners, highest bound first. The caller must serve or remove each.
-    pub fn pop_highest(&mut self, count: usize) -> Vec<CornerId> {
+    /// Gives a corner, whose limits are `windows`, the best of its bound and those of `hints`.
+    pub fn inherit(&mut self, id: CornerId, hints: &[Arc<Hint>], windows: &[Window]) {
+        let best =
+            hints.iter().map(|hint| (hint.bound_at(windows), hint)).min_by_key(|(bound, _)| *bound);
+        if let Some((bound, hint)) = best.filter(|(bound, _)| *bound < self.corner(id).bound) {
+            self.lower(id, bound, hint.clone());
+        }
+    }
+
+    /// Up to `count` corners, highest bound first. The caller must serve or tighten each.
+    pub fn pop_highest(&mut self, count: usize) -> Vec<(CornerId, Corner)> {
         let mut highest = Vec::with_capacity(count);
         while highest.len() < count
-            && let Some((_, Reverse(id))) = self.by_bound.pop()
+            && let Some((bound, Reverse(id))) = self.by_bound.pop()
         {
-            highest.extend(self.contains(id).then_some(id));
+            let (serial, corner) = &mut self.slots[id.slot];
+            if *serial == id.serial
+                && corner.bound == bound
+                && std::mem::take(&mut corner.is_queued)
+            {
+                highest.push((id, corner.clone()));
+            }
         }
         highest
     }
@@ -127,12 +141,13 @@ impl Front {
 
     /// `CreateFront`: replaces each `served` corner by one for each axis, one unit under `lower`.
     ///
-    /// Those that fall off the axis or under another corner are dropped.
-    pub fn create_front(&mut self, served: &[CornerId], lower: &Point) {
+    /// Those that fall off the axis or under another corner are dropped. Returns the others.
+    pub fn create_front(&mut self, served: &[CornerId], lower: &Point) -> Vec<CornerId> {
+        let mut created = Vec::new();
         let mut parents = Vec::with_capacity(served.len());
         for &id in served {
-            let corner = self.corner_mut(id);
-            parents.push((corner.point, corner.bound, std::mem::take(&mut corner.hint)));
+            let corner = self.corner(id);
+            parents.push((corner.point, corner.bound, corner.hint.clone()));
             self.remove(id);
         }
         let mut children: Vec<(Point, usize)> = Vec::new();
@@ -153,14 +168,10 @@ impl Front {
                 kept.push(point);
                 if !self.by_place.find(&point, |_, _| true) {
                     let (_, bound, hint) = &parents[parent];
-                    self.insert(Corner {
-                        point,
-                        bound: *bound,
-                        hint: hint.clone(),
-                        is_fresh: true,
-                    });
+                    created.push(self.insert(point, *bound, hint.clone()));
                 }
             }
         }
+        created
     }
 }

@@ -1,6 +1,8 @@
 //! `LocateSolution`: for one corner, a light set that is within the gap of its bound.
 
-use super::front::Corner;
+use std::sync::Arc;
+
+use super::front::{Corner, Tightened};
 use super::space::Space;
 use crate::dominance::Point;
 use crate::knapsack::tree::RowTree;
@@ -9,19 +11,26 @@ use crate::model::{Parameter, Window};
 use crate::{Decimal, Error, ErrorKind, Result};
 
 /// Work for bringing a corner's bound near to its optimum, which makes its rectangle larger.
-const TIGHTENING_WORK: u64 = 6_000;
+const TIGHTENING_WORK: u64 = 4_000;
 /// Work for one step down the diagonal.
-const STEP_WORK: u64 = 4_000;
-const MOST_STEPS: usize = 5;
+const STEP_WORK: u64 = 1_500;
+const MOST_STEPS: usize = 4;
 /// Work for proving the gap at one corner: some tens of seconds. Past it the build gives up.
 const PROVING_WORK: u64 = if cfg!(test) { 20_000_000 } else { 4_000_000_000 };
 /// With this few rows in a set, the relaxation says little about where the next set lies.
 const FEW_ROWS: u64 = 24;
 
+pub(super) enum Located {
+    /// The corner is infeasible, or its own bound is so much lower that others come first.
+    Bound(Option<Tightened>),
+    /// The set is within the gap of the bound.
+    Set(Tightened, Solution),
+}
+
 pub(super) struct Solution {
     pub set: Set,
-    /// The corner's bound. The set is within the gap of it.
-    pub bound: i64,
+    /// The prices where the set was found.
+    pub hint: Arc<Hint>,
 }
 
 fn solver<'a, T: RowTree>(
@@ -29,35 +38,35 @@ fn solver<'a, T: RowTree>(
     corner: &Corner,
 ) -> Result<(MultiKnapsack<'a, T>, Vec<Window>)> {
     space.cancel.check()?;
-    let windows = space.schema.windows(space.limits(&corner.point));
+    let windows = space.windows(&corner.point);
     Ok((
         MultiKnapsack::new(space.tree, Pins::NONE, &windows, &corner.hint, space.schema.gap)?,
         windows,
     ))
 }
 
-/// The relaxation's bound at a corner, with its prices. `None` if the corner is infeasible.
-pub(super) fn tighten<T: RowTree>(
-    space: &Space<T>,
-    corner: &Corner,
-) -> Result<Option<(i64, Hint)>> {
+/// The relaxation's bound at a corner. `None` if the corner is infeasible.
+pub(super) fn tighten<T: RowTree>(space: &Space<T>, corner: &Corner) -> Result<Option<Tightened>> {
     let (mut solver, windows) = solver(space, corner)?;
     let bound = solver.bound(&windows, &mut Meter::new(None, space.cancel))?;
-    Ok(bound.map(|bound| (bound.min(corner.bound), solver.hint())))
+    Ok(bound.map(|bound| Tightened(bound, solver.hint().into())))
 }
 
-/// A set that serves `corner` and as much below it as could be found. `None` if it is infeasible.
-pub(super) fn locate_solution<T: RowTree>(
-    space: &Space<T>,
-    corner: &Corner,
-) -> Result<Option<Solution>> {
+/// A set that serves `corner` and as much below it as could be found.
+pub(super) fn locate_solution<T: RowTree>(space: &Space<T>, corner: &Corner) -> Result<Located> {
     let (schema, limits) = (space.schema, space.limits(&corner.point));
     let (mut solver, windows) = solver(space, corner)?;
     let mut meter = Meter::new(None, space.cancel);
 
+    let Some(bound) = solver.bound(&windows, &mut meter)? else { return Ok(Located::Bound(None)) };
+    let (bound, hint) = (bound.min(corner.bound), Arc::new(solver.hint()));
+    if !corner.is_tight && schema.gap.divided_by(8).above(bound) < corner.bound {
+        return Ok(Located::Bound(Some(Tightened(bound, hint))));
+    }
+
     let close =
         Goal { limits: &windows, allowed: &windows, aim: Aim::Gap(schema.gap.divided_by(3)) };
-    let known = Outcome { best: None, bound: Some(corner.bound) };
+    let known = Outcome { best: None, bound: Some(bound) };
     let mut outcome = meter.capped(TIGHTENING_WORK, |meter| solver.search(close, known, meter))?;
     if !outcome.proves(schema.gap) {
         // Half of the slack makes a set far easier to find, and the other half keeps it useful.
@@ -77,9 +86,11 @@ pub(super) fn locate_solution<T: RowTree>(
     if !outcome.proves(schema.gap) {
         return Err(unproved(&schema.parameters, &limits));
     }
-    let Outcome { best: Some(set), bound: Some(bound) } = outcome else { return Ok(None) };
+    let Outcome { best: Some(set), bound: Some(bound) } = outcome else {
+        return Ok(Located::Bound(None));
+    };
     let set = descend(space, &mut solver, &limits, set, schema.gap.below(bound), &mut meter)?;
-    Ok(Some(Solution { set, bound }))
+    Ok(Located::Set(Tightened(bound, hint), Solution { set, hint: solver.hint().into() }))
 }
 
 /// Searches down the diagonal from `limits` for the lightest set whose profit is `needed`.

@@ -11,7 +11,7 @@ mod space;
 use std::collections::HashMap;
 
 use self::front::{CornerId, Front};
-use self::locate::{Solution, locate_solution, tighten};
+use self::locate::{Located, Solution, locate_solution, tighten};
 use self::space::Space;
 use crate::dominance::Point;
 use crate::knapsack::Set;
@@ -21,7 +21,7 @@ use crate::workers::Workers;
 use crate::{Cancel, Result};
 
 /// A round takes this share of the front, so that its corners are seldom neighbours.
-const ROUND_SHARE: usize = 12;
+const ROUND_SHARE: usize = 5;
 const LARGEST_ROUND: usize = 256;
 
 /// The limits, for each parameter from `low` to `high` inclusive, that one set answers.
@@ -55,27 +55,23 @@ pub(crate) fn generate_partitions<T: RowTree, S: Sink>(
     let front = Front::new(space.loosest(), schema.parameters.len());
     let mut state = Partitioner { space: &space, front, sink, recurring: HashMap::new() };
     loop {
-        let fresh = state.front.take_fresh();
-        let bounds = workers.map(fresh.clone(), |id| tighten(&space, state.front.corner(id)));
-        for (id, tightened) in fresh.into_iter().zip(bounds) {
-            state.front.settle(id, tightened?);
-        }
-
         let round =
             state.front.pop_highest((state.front.len() / ROUND_SHARE).clamp(1, LARGEST_ROUND));
-        let Some(&highest) = round.first() else { return Ok(()) };
-        let bound = state.front.corner(highest).bound;
-        let ahead = if workers.count() > 1 { round.clone() } else { Vec::new() };
+        let Some(bound) = round.first().map(|(_, highest)| highest.bound) else { return Ok(()) };
+        let ahead = round.iter().filter(|_| workers.count() > 1).map(|(_, corner)| corner);
         let mut ahead =
-            workers.map(ahead, |id| locate_solution(&space, state.front.corner(id))).into_iter();
-        for id in round {
+            workers.map(ahead.collect(), |corner| locate_solution(&space, corner)).into_iter();
+        for (id, corner) in &round {
             let located = ahead.next();
-            if !state.front.contains(id) {
+            if !state.front.contains(*id) {
                 continue;
             }
-            match located.unwrap_or_else(|| locate_solution(&space, state.front.corner(id)))? {
-                Some(solution) => state.serve(id, &solution)?,
-                None => state.front.remove(id),
+            match located.unwrap_or_else(|| locate_solution(&space, corner))? {
+                Located::Bound(tightened) => state.front.tighten(*id, tightened),
+                Located::Set(tightened, solution) => {
+                    state.front.tighten(*id, Some(tightened));
+                    state.serve(*id, &solution)?;
+                }
             }
         }
         let memory = state.front.memory() + state.recurring.len() * (64 + 8 * schema.width());
@@ -94,8 +90,8 @@ struct Partitioner<'a, T, S: Sink> {
 impl<T: RowTree, S: Sink> Partitioner<'_, T, S> {
     /// Emits a rectangle for each corner that `solution`, found for the corner `id`, can serve.
     fn serve(&mut self, id: CornerId, solution: &Solution) -> Result<()> {
-        let Solution { set, bound, .. } = solution;
-        self.front.corner_mut(id).bound = *bound;
+        let Solution { set, hint } = solution;
+        let hints = [self.front.corner(id).hint.clone(), hint.clone()];
         let lower = self.space.lower_corner(set);
         let reach = self.space.schema.gap.above(set.profit());
         let rows = match self.recurring.get(&set.totals) {
@@ -104,9 +100,11 @@ impl<T: RowTree, S: Sink> Partitioner<'_, T, S> {
         };
         let mut served = Vec::new();
         for other in self.front.above(&lower) {
-            if self.front.corner(other).bound > reach && self.front.corner(other).is_fresh {
+            let windows = self.space.windows(&self.front.corner(other).point);
+            self.front.inherit(other, &hints, &windows);
+            if self.front.corner(other).bound > reach && !self.front.corner(other).is_tight {
                 let tightened = tighten(self.space, self.front.corner(other))?;
-                self.front.settle(other, tightened);
+                self.front.tighten(other, tightened);
             }
             if !self.front.contains(other) {
                 continue;
@@ -123,7 +121,12 @@ impl<T: RowTree, S: Sink> Partitioner<'_, T, S> {
                 self.recurring.insert(set.totals.clone(), rows);
             }
         }
-        self.front.create_front(&served, &lower);
+        for child in self.front.create_front(&served, &lower) {
+            let corner = self.front.corner(child);
+            let (hints, windows) =
+                ([corner.hint.clone(), hint.clone()], self.space.windows(&corner.point));
+            self.front.inherit(child, &hints, &windows);
+        }
         Ok(())
     }
 }

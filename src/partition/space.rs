@@ -7,7 +7,7 @@ use super::Rectangle;
 use crate::Cancel;
 use crate::dominance::Point;
 use crate::knapsack::Set;
-use crate::model::{Parameter, Schema};
+use crate::model::{Parameter, Schema, Window};
 
 /// What is being partitioned.
 pub(super) struct Space<'a, T> {
@@ -35,6 +35,10 @@ impl<T> Space<'_, T> {
     /// Each parameter's limit at `point`.
     pub fn limits(&self, point: &Point) -> Point {
         self.point(|axis, parameter| turned(parameter, point[axis]))
+    }
+
+    pub fn windows(&self, point: &Point) -> Vec<Window> {
+        self.schema.windows(self.limits(point))
     }
 
     /// The lowest point at which `set` passes no limit by more than its slack.

@@ -9,7 +9,8 @@ use crate::{Builder, Index, Problem, Table};
 fn index(rows: usize, axes: usize, tolerance: f64) -> Index {
     let mut rng = Pcg64::seed_from_u64(1);
     let names = || (0..=axes).map(|at| format!("c{at}"));
-    let rows: Vec<Vec<i32>> = (0..rows).map(|_| names().map(|_| rng.random_range(1..100_000)).collect()).collect();
+    let rows: Vec<Vec<i32>> =
+        (0..rows).map(|_| names().map(|_| rng.random_range(1..100_000)).collect()).collect();
     let problem = names().skip(1).fold(Problem::maximize("c0"), Problem::at_most);
     let builder = Builder::new(problem).slack(tolerance).unwrap().gap(tolerance).unwrap();
     Index::from_bytes(builder.build_bytes(Table::from_rows(names(), rows)).unwrap().0).unwrap()
@@ -24,8 +25,11 @@ fn the_vector_kernel_finds_the_same_entry_as_the_portable_one() {
         assert!(opened.tree.height >= 2);
         let mut found = 0;
         for _ in 0..3000 {
-            let point = std::array::from_fn(|axis| rng.random_range(-9000..=opened.schema().parameters[axis % axes].column.total));
-            let [fast, plain] = [&opened.finder, &portable].map(|finder| finder.find(opened, &point).unwrap().map(<[u8]>::as_ptr));
+            let point = std::array::from_fn(|axis| {
+                rng.random_range(-9000..=opened.schema().parameters[axis % axes].column.total)
+            });
+            let [fast, plain] = [&opened.finder, &portable]
+                .map(|finder| finder.find(opened, &point).unwrap().map(<[u8]>::as_ptr));
             assert_eq!(fast, plain, "{point:?}");
             found += usize::from(fast.is_some());
         }
@@ -37,7 +41,10 @@ fn the_vector_kernel_finds_the_same_entry_as_the_portable_one() {
 fn a_first_lookup_touches_about_one_page_for_each_level() {
     let index = index(2000, 2, 0.1);
     let opened = index.0.pages.touched();
-    index.lookup(&index.query().set(0, 700_000).unwrap().set(1, 2_000_000).unwrap()).unwrap().unwrap();
+    index
+        .lookup(&index.query().set(0, 700_000).unwrap().set(1, 2_000_000).unwrap())
+        .unwrap()
+        .unwrap();
     assert_eq!(opened, 1);
     assert!(index.0.pages.touched() - opened <= index.info().height() + 2);
 }
@@ -46,7 +53,8 @@ fn a_first_lookup_touches_about_one_page_for_each_level() {
 fn rows_ascend_when_they_take_many_passes_to_order() {
     for rows in [63, 64, 65, 128, 1000] {
         let index = index(rows, 1, 0.5);
-        let all: Vec<u64> = index.solve(&index.query()).unwrap().row_ids().map(|id| id.unwrap().number()).collect();
+        let all: Vec<u64> =
+            index.solve(&index.query()).unwrap().row_ids().map(|id| id.unwrap().number()).collect();
         assert_eq!(all, (1..=rows as u64).collect::<Vec<_>>());
     }
 }

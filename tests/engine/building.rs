@@ -21,8 +21,13 @@ fn a_thousand_uniform_rows_need_at_most_1200_rectangles() {
 
 #[test]
 fn the_file_is_the_same_for_any_threads_and_memory() {
-    for case in [Case::packing(uniform(1, 40_000, 30), 2, 20), Case::packing(uniform(2, 60, 1 << 30), 3, 20)] {
-        let build = |threads, memory| case.builder().threads(threads).memory(memory).build_bytes(case.table()).unwrap().0;
+    for case in [
+        Case::packing(uniform(1, 40_000, 30), 2, 20),
+        Case::packing(uniform(2, 60, 1 << 30), 3, 20),
+    ] {
+        let build = |threads, memory| {
+            case.builder().threads(threads).memory(memory).build_bytes(case.table()).unwrap().0
+        };
         let plain = build(1, 1 << 30);
         for (threads, memory) in [(2, 1 << 30), (5, 1 << 20), (1, 0)] {
             assert!(build(threads, memory) == plain, "{threads} threads in {memory} bytes");
@@ -34,9 +39,17 @@ fn the_file_is_the_same_for_any_threads_and_memory() {
 #[test]
 fn past_its_size_cap_a_build_says_what_to_change_and_leaves_nothing() {
     let (folder, case) = (tempfile::tempdir().unwrap(), Case::packing(uniform(1, 100, 1000), 3, 1));
-    let error = case.builder().max_size(20_000).build(case.table(), folder.path().join("x.opac")).unwrap_err();
+    let error = case
+        .builder()
+        .max_size(20_000)
+        .build(case.table(), folder.path().join("x.opac"))
+        .unwrap_err();
     assert_eq!((error.kind(), files_in(folder.path())), (ErrorKind::TooLarge, 0));
-    assert!(["--slack", "--gap", "3 parameters", "--max-size"].iter().all(|word| error.hint().unwrap().contains(word)));
+    assert!(
+        ["--slack", "--gap", "3 parameters", "--max-size"]
+            .iter()
+            .all(|word| error.hint().unwrap().contains(word))
+    );
 }
 
 #[test]
@@ -52,13 +65,19 @@ fn a_build_cancelled_in_any_stage_leaves_the_old_file() {
             }
         });
         assert_eq!(builder.build(case.table(), &path).unwrap_err().kind(), ErrorKind::Cancelled);
-        assert_eq!((fs::read_to_string(&path).unwrap().as_str(), files_in(folder.path())), ("old", 1));
+        assert_eq!(
+            (fs::read_to_string(&path).unwrap().as_str(), files_in(folder.path())),
+            ("old", 1)
+        );
     }
 }
 
 #[test]
 fn fixed_limits_that_nothing_meets_give_a_warning_and_an_empty_tree() {
-    let case = Case { fixed: vec![Limit(3, opacdb::Direction::AtLeast, 1000)], ..Case::packing(uniform(1, 5, 9), 1, 1) };
+    let case = Case {
+        fixed: vec![Limit(3, opacdb::Direction::AtLeast, 1000)],
+        ..Case::packing(uniform(1, 5, 9), 1, 1)
+    };
     let (bytes, report) = case.builder().build_bytes(case.table()).unwrap();
     assert!(report.warnings()[0].contains("every query is infeasible"));
     let index = Index::from_bytes(bytes).unwrap();

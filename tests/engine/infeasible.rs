@@ -9,7 +9,10 @@ fn reason(problem: Result<Problem>, search: &Search) -> String {
 }
 
 fn diet(protein: i32, sodium: i32) -> Result<Problem> {
-    Problem::minimize("calories").fixed_at_most("count", 4)?.fixed_at_least("protein", protein)?.fixed_at_most("sodium", sodium)
+    Problem::minimize("calories")
+        .fixed_at_most("count", 4)?
+        .fixed_at_least("protein", protein)?
+        .fixed_at_most("sodium", sodium)
 }
 
 #[test]
@@ -20,14 +23,23 @@ fn it_names_only_the_limits_that_clash_and_how_far_one_could_go() {
 
 #[test]
 fn a_limit_that_fails_alone_is_named_alone() {
-    assert_eq!(reason(diet(99, 100), &Search::new()), "protein at least 99 cannot be met: protein can reach no more than 68");
-    assert_eq!(reason(diet(1, -1), &Search::new()), "sodium at most -1 cannot be met: sodium can be no less than 0");
+    assert_eq!(
+        reason(diet(99, 100), &Search::new()),
+        "protein at least 99 cannot be met: protein can reach no more than 68"
+    );
+    assert_eq!(
+        reason(diet(1, -1), &Search::new()),
+        "sodium at most -1 cannot be met: sodium can be no less than 0"
+    );
 }
 
 #[test]
 fn a_total_that_no_set_has_is_given_its_neighbours() {
     let expected = "protein exactly 15 cannot be met: protein can come no nearer than 12 or 18";
-    assert_eq!(reason(Problem::minimize("calories").exactly("protein", 15), &Search::new()), expected);
+    assert_eq!(
+        reason(Problem::minimize("calories").exactly("protein", 15), &Search::new()),
+        expected
+    );
 }
 
 #[test]

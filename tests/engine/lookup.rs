@@ -36,7 +36,10 @@ static COUNTING: Counting = Counting;
 
 fn corners(entry: &Entry) -> [[i64; 2]; 2] {
     let sides: Vec<_> = entry.rectangle().collect();
-    [[0, 1].map(|axis| whole(*sides[axis].start()) as i64), [0, 1].map(|axis| whole(*sides[axis].end()) as i64)]
+    [
+        [0, 1].map(|axis| whole(*sides[axis].start()) as i64),
+        [0, 1].map(|axis| whole(*sides[axis].end()) as i64),
+    ]
 }
 
 #[test]
@@ -47,7 +50,11 @@ fn a_tree_of_three_levels_finds_what_rstar_finds() {
     let index = case.index();
     assert!(index.info().height() >= 3);
     let all: Vec<_> = index.rectangles().map(|entry| corners(&entry.unwrap())).collect();
-    let peer = RTree::bulk_load(all.iter().map(|&[low, high]| Rectangle::from_corners(low.map(i128::from), high.map(i128::from))).collect());
+    let peer = RTree::bulk_load(
+        all.iter()
+            .map(|&[low, high]| Rectangle::from_corners(low.map(i128::from), high.map(i128::from)))
+            .collect(),
+    );
 
     let (mut rng, mut found) = (rng(2), [0, 0]);
     let top = whole(index.info().parameters()[0].total()) as i64;
@@ -56,7 +63,9 @@ fn a_tree_of_three_levels_finds_what_rstar_finds() {
         let point = [first[rng.random_range(0..2)][0], second[rng.random_range(0..2)][1]];
         let point = point.map(|limit| (limit + rng.random_range(-1..=1)).max(0));
         let point = [point[0].min(top), point[1]];
-        let mut hits = peer.locate_all_at_point(&point.map(i128::from)).map(|hit| [hit.lower(), hit.upper()].map(|it| it.map(|at| at as i64)));
+        let mut hits = peer
+            .locate_all_at_point(&point.map(i128::from))
+            .map(|hit| [hit.lower(), hit.upper()].map(|it| it.map(|at| at as i64)));
         let entry = index.lookup(&query(&index, &point)).unwrap();
         match entry {
             Some(entry) => assert!(hits.any(|hit| hit == corners(&entry)), "{point:?}"),
@@ -94,14 +103,26 @@ fn id_lists_that_cross_pages_add_up() {
     let index = Index::from_bytes(bytes).unwrap();
     for entry in index.rectangles().map(Result::unwrap) {
         let totals = case.totals(entry.row_ids().map(|id| id.unwrap().position()));
-        assert_eq!([whole(entry.objective())].into_iter().chain(entry.totals().map(|(_, total)| whole(total))).collect::<Vec<_>>(), totals[..3]);
+        assert_eq!(
+            [whole(entry.objective())]
+                .into_iter()
+                .chain(entry.totals().map(|(_, total)| whole(total)))
+                .collect::<Vec<_>>(),
+            totals[..3]
+        );
     }
 }
 
 #[test]
 fn threads_share_one_index() {
     let index = Case::packing(uniform(3, 200, 30), 2, 10).index();
-    let ask = || (0..100).map(|limit| index.solve(&query(&index, &[limit * 9, 700])).unwrap().objective()).collect::<Vec<_>>();
-    let answers = std::thread::scope(|scope| [scope.spawn(ask), scope.spawn(ask)].map(|thread| thread.join().unwrap()));
+    let ask = || {
+        (0..100)
+            .map(|limit| index.solve(&query(&index, &[limit * 9, 700])).unwrap().objective())
+            .collect::<Vec<_>>()
+    };
+    let answers = std::thread::scope(|scope| {
+        [scope.spawn(ask), scope.spawn(ask)].map(|thread| thread.join().unwrap())
+    });
     assert_eq!(answers, [ask(), ask()]);
 }

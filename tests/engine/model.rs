@@ -74,22 +74,29 @@ impl Case {
 
     /// The objective with `limits` and the case's fixed limits, all fixed.
     pub fn problem(&self, limits: &[Limit]) -> Problem {
-        let objective = if self.sign > 0 { Problem::maximize("profit") } else { Problem::minimize("profit") };
-        self.fixed.iter().chain(limits).fold(objective, |problem, &Limit(column, direction, value)| {
-            match direction {
-                Direction::AtMost => problem.fixed_at_most(NAMES[column], value),
-                Direction::AtLeast => problem.fixed_at_least(NAMES[column], value),
-                _ => problem.exactly(NAMES[column], value),
-            }
-            .unwrap()
-        })
+        let objective =
+            if self.sign > 0 { Problem::maximize("profit") } else { Problem::minimize("profit") };
+        self.fixed.iter().chain(limits).fold(
+            objective,
+            |problem, &Limit(column, direction, value)| {
+                match direction {
+                    Direction::AtMost => problem.fixed_at_most(NAMES[column], value),
+                    Direction::AtLeast => problem.fixed_at_least(NAMES[column], value),
+                    _ => problem.exactly(NAMES[column], value),
+                }
+                .unwrap()
+            },
+        )
     }
 
     pub fn builder(&self) -> Builder {
-        let problem = self.parameters.iter().fold(self.problem(&[]), |problem, &(column, direction)| match direction {
-            Direction::AtMost => problem.at_most(NAMES[column]),
-            _ => problem.at_least(NAMES[column]),
-        });
+        let problem =
+            self.parameters.iter().fold(self.problem(&[]), |problem, &(column, direction)| {
+                match direction {
+                    Direction::AtMost => problem.at_most(NAMES[column]),
+                    _ => problem.at_least(NAMES[column]),
+                }
+            });
         let builder = Builder::new(problem).threads(1).gap(Decimal::new(self.gap, 2)).unwrap();
         self.parameters.iter().fold(builder, |builder, &(column, _)| {
             builder.slack_for(NAMES[column], Decimal::new(self.slack[column], 2)).unwrap()
@@ -105,7 +112,11 @@ impl Case {
     }
 
     pub fn limits(&self, values: &[i64]) -> Vec<Limit> {
-        self.parameters.iter().zip(values).map(|(&(column, direction), &value)| Limit(column, direction, value)).collect()
+        self.parameters
+            .iter()
+            .zip(values)
+            .map(|(&(column, direction), &value)| Limit(column, direction, value))
+            .collect()
     }
 
     pub fn totals(&self, positions: impl IntoIterator<Item = usize>) -> Totals {
@@ -114,16 +125,22 @@ impl Case {
 
     /// Every set of rows, as a bit mask with its totals.
     pub fn subsets(&self) -> impl Iterator<Item = (u32, Totals)> {
-        (0..1 << self.rows.len()).map(|mask| (mask, self.totals((0..self.rows.len()).filter(|at| mask >> at & 1 == 1))))
+        (0..1 << self.rows.len())
+            .map(|mask| (mask, self.totals((0..self.rows.len()).filter(|at| mask >> at & 1 == 1))))
     }
 
     /// The best totals for each combination of sums in `columns` up to `cap`, by a dynamic program.
     pub fn reachable(&self, columns: &[usize], cap: i128) -> Vec<Totals> {
-        let key = |totals: &Totals| columns.iter().fold(0, |key, &column| key * (cap + 1) + totals[column]);
+        let key = |totals: &Totals| {
+            columns.iter().fold(0, |key, &column| key * (cap + 1) + totals[column])
+        };
         let mut best = HashMap::from([(0, [0; 5])]);
         for &row in &self.rows {
             let grown: Vec<Totals> = best.values().map(|&totals| plus(totals, row, 1)).collect();
-            for totals in grown.into_iter().filter(|totals| columns.iter().all(|&column| totals[column] <= cap)) {
+            for totals in grown
+                .into_iter()
+                .filter(|totals| columns.iter().all(|&column| totals[column] <= cap))
+            {
                 let known = best.entry(key(&totals)).or_insert(totals);
                 if self.sign * (totals[0] - known[0]) > 0 {
                     *known = totals;
@@ -138,8 +155,15 @@ impl Case {
     }
 
     /// The optimum among `sets`.
-    pub fn best<'s>(&self, sets: impl IntoIterator<Item = &'s Totals>, limits: &[Limit]) -> Option<i128> {
-        sets.into_iter().filter(|totals| self.fits(limits, totals)).map(|totals| totals[0]).max_by_key(|profit| self.sign * profit)
+    pub fn best<'s>(
+        &self,
+        sets: impl IntoIterator<Item = &'s Totals>,
+        limits: &[Limit],
+    ) -> Option<i128> {
+        sets.into_iter()
+            .filter(|totals| self.fits(limits, totals))
+            .map(|totals| totals[0])
+            .max_by_key(|profit| self.sign * profit)
     }
 
     /// Holds one answer to the promise.
@@ -147,32 +171,57 @@ impl Case {
     pub fn judge(&self, limits: &[Limit], best: Option<i128>, answer: &Answer, terms: Terms) {
         let context = || format!("{terms:?} {limits:?}, best {best:?}, {answer:?}");
         if answer.status() == Status::Infeasible {
-            assert!(best.is_none() && answer.reason().is_some(), "wrongly infeasible: {}", context());
+            assert!(
+                best.is_none() && answer.reason().is_some(),
+                "wrongly infeasible: {}",
+                context()
+            );
             return;
         }
         let chosen: Vec<usize> = answer.row_ids().map(|id| id.unwrap().position()).collect();
         let totals = self.totals(chosen.iter().copied());
         let (value, bound) = (totals[0], whole(answer.bound().unwrap()));
-        let stated = |(name, total)| whole(total) == totals[NAMES.iter().position(|it| *it == name).unwrap()];
+        let stated = |(name, total)| {
+            whole(total) == totals[NAMES.iter().position(|it| *it == name).unwrap()]
+        };
         let (slack, gap) = match terms {
             Terms::Relaxed => (self.slack, self.gap),
             Terms::Polished(gap) | Terms::Gap(gap) => ([0; 5], gap),
         };
         let improves = |at: usize| {
-            let changed = plus(totals, self.rows[at], if chosen.binary_search(&at).is_ok() { -1 } else { 1 });
+            let changed =
+                plus(totals, self.rows[at], if chosen.binary_search(&at).is_ok() { -1 } else { 1 });
             self.sign * (changed[0] - value) > 0 && self.fits(limits, &changed)
         };
         let checks = [
             (answer.status() != Status::Stopped, "it ends"),
-            (chosen.is_sorted_by(|a, b| a < b) && answer.count() == chosen.len() as u64, "rows ascend"),
-            (answer.objective().map(whole) == Some(value) && answer.totals().all(stated), "the sums are exact"),
-            (limits.iter().all(|it| it.admits(&totals, slack[it.0])) && self.fits(&[], &totals), "limits hold"),
+            (
+                chosen.is_sorted_by(|a, b| a < b) && answer.count() == chosen.len() as u64,
+                "rows ascend",
+            ),
+            (
+                answer.objective().map(whole) == Some(value) && answer.totals().all(stated),
+                "the sums are exact",
+            ),
+            (
+                limits.iter().all(|it| it.admits(&totals, slack[it.0])) && self.fits(&[], &totals),
+                "limits hold",
+            ),
             (answer.within_limits() == self.fits(limits, &totals), "it knows whether it fits"),
             (best.is_none_or(|best| self.sign * (bound - best) >= 0), "the bound is true"),
-            (100 * self.sign * (bound - value) <= gap * value.abs().min(bound.abs()), "the value is close"),
+            (
+                100 * self.sign * (bound - value) <= gap * value.abs().min(bound.abs()),
+                "the value is close",
+            ),
             (answer.status() != Status::Optimal || Some(value) == best, "optimal is true"),
-            (gap > 0 || !answer.within_limits() || answer.status() == Status::Optimal, "exact is optimal"),
-            (!matches!(terms, Terms::Polished(_)) || !(0..self.rows.len()).any(improves), "no one row improves it"),
+            (
+                gap > 0 || !answer.within_limits() || answer.status() == Status::Optimal,
+                "exact is optimal",
+            ),
+            (
+                !matches!(terms, Terms::Polished(_)) || !(0..self.rows.len()).any(improves),
+                "no one row improves it",
+            ),
         ];
         for (holds, claim) in checks {
             assert!(holds, "not so: {claim}: {}", context());
@@ -201,7 +250,10 @@ pub enum Terms {
 }
 
 pub fn query<'i>(index: &'i Index, values: &[i64]) -> Query<'i> {
-    values.iter().enumerate().fold(index.query(), |query, (at, &value)| query.set(at, value).unwrap())
+    values
+        .iter()
+        .enumerate()
+        .fold(index.query(), |query, (at, &value)| query.set(at, value).unwrap())
 }
 
 fn plus(totals: Totals, row: Row, times: i128) -> Totals {

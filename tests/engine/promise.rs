@@ -11,7 +11,12 @@ use crate::model::{COUNT, Case, Limit, Row, Terms, Totals, numbers, query, rng, 
 
 fn seeded(cases: u32) -> ProptestConfig {
     let seed = std::env::var("OPACDB_TEST_SEED").map_or(1, |seed| seed.parse().unwrap());
-    ProptestConfig { rng_seed: RngSeed::Fixed(seed), failure_persistence: None, max_shrink_iters: 200, ..ProptestConfig::with_cases(cases) }
+    ProptestConfig {
+        rng_seed: RngSeed::Fixed(seed),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..ProptestConfig::with_cases(cases)
+    }
 }
 
 /// Up to nine rows, of one of the shapes that break knapsack solvers.
@@ -43,8 +48,17 @@ fn many_rows() -> impl Strategy<Value = Vec<Row>> {
     ]
 }
 
-fn parameters(columns: &[usize], most: usize) -> impl Strategy<Value = Vec<(usize, opacdb::Direction)>> + use<> {
-    subsequence(columns.iter().flat_map(|&column| [(column, AtMost), (column, AtLeast)]).collect::<Vec<_>>(), 1..=most)
+fn parameters(
+    columns: &[usize],
+    most: usize,
+) -> impl Strategy<Value = Vec<(usize, opacdb::Direction)>> + use<> {
+    subsequence(
+        columns
+            .iter()
+            .flat_map(|&column| [(column, AtMost), (column, AtLeast)])
+            .collect::<Vec<_>>(),
+        1..=most,
+    )
 }
 
 prop_compose! {
@@ -71,7 +85,16 @@ fn queries(case: &Case, sets: &[Totals], seed: u64, count: usize) -> Vec<Vec<i64
         let totals = sets[rng.random_range(0..sets.len())];
         let near = |&(column, _): &(usize, _)| {
             let total = totals[column] as i64;
-            let choices = [total, total, total, total - 1, total.saturating_add(1), total / 10 * 9, 0, total.saturating_mul(9)];
+            let choices = [
+                total,
+                total,
+                total,
+                total - 1,
+                total.saturating_add(1),
+                total / 10 * 9,
+                0,
+                total.saturating_mul(9),
+            ];
             choices[rng.random_range(0..choices.len())]
         };
         case.parameters.iter().map(near).collect()

@@ -15,7 +15,10 @@ fn assert_optimum(rows: Vec<Row>, limits: &[Limit], best: Option<i128>) {
 
 fn assert_two_limits_by_dynamic_program(rows: Vec<Row>, pairs: &[[i64; 2]]) {
     let case = Case::packing(rows, 2, 5);
-    let (index, sets) = (case.index(), case.reachable(&[1, 2], pairs.as_flattened().iter().copied().max().unwrap().into()));
+    let (index, sets) = (
+        case.index(),
+        case.reachable(&[1, 2], pairs.as_flattened().iter().copied().max().unwrap().into()),
+    );
     for pair in pairs {
         case.judge_all_ways(&index, pair, case.best(&sets, &case.limits(pair)));
     }
@@ -23,23 +26,39 @@ fn assert_two_limits_by_dynamic_program(rows: Vec<Row>, pairs: &[[i64; 2]]) {
 
 #[test]
 fn fifty_rows_of_equal_profit_and_few_weights() {
-    let rows = uniform(3, 50, 3).into_iter().map(|[_, a, b, c]| [10, 2 * a + 1, 3 * b, c]).collect();
+    let rows =
+        uniform(3, 50, 3).into_iter().map(|[_, a, b, c]| [10, 2 * a + 1, 3 * b, c]).collect();
     assert_two_limits_by_dynamic_program(rows, &[[100, 100], [61, 130], [124, 77], [7, 200]]);
 }
 
 #[test]
 fn anti_correlated_columns() {
     let mut rng = rng(4);
-    let rows = (0..300).map(|_| (rng.random_range(45..=55), rng.random_range(1..40))).map(|(p, a)| [p, a, 40 - a, 0]);
-    assert_two_limits_by_dynamic_program(rows.collect(), &[[150, 150], [59, 59], [30, 140], [19, 19], [99, 60]]);
+    let rows = (0..300)
+        .map(|_| (rng.random_range(45..=55), rng.random_range(1..40)))
+        .map(|(p, a)| [p, a, 40 - a, 0]);
+    assert_two_limits_by_dynamic_program(
+        rows.collect(),
+        &[[150, 150], [59, 59], [30, 140], [19, 19], [99, 60]],
+    );
 }
 
 /// The largest sum of `weights` up to `limit`, by meeting in the middle.
 fn largest_sum(weights: &[i64], limit: i64) -> i64 {
-    let sums = |half: &[i64]| half.iter().fold(vec![0], |sums, weight| sums.iter().flat_map(|sum| [*sum, sum + weight]).collect());
-    let (left, mut right): (Vec<i64>, Vec<i64>) = (sums(&weights[..weights.len() / 2]), sums(&weights[weights.len() / 2..]));
+    let sums = |half: &[i64]| {
+        half.iter().fold(vec![0], |sums, weight| {
+            sums.iter().flat_map(|sum| [*sum, sum + weight]).collect()
+        })
+    };
+    let (left, mut right): (Vec<i64>, Vec<i64>) =
+        (sums(&weights[..weights.len() / 2]), sums(&weights[weights.len() / 2..]));
     right.sort_unstable();
-    left.iter().filter_map(|sum| Some(sum + right[..right.partition_point(|other| sum + other <= limit)].last()?)).max().unwrap()
+    left.iter()
+        .filter_map(|sum| {
+            Some(sum + right[..right.partition_point(|other| sum + other <= limit)].last()?)
+        })
+        .max()
+        .unwrap()
 }
 
 #[test]
@@ -47,7 +66,8 @@ fn subset_sums_of_25_rows_with_zeros() {
     for (seed, most, zeros) in [(1, 1000, 5), (2, 1 << 30, 3), (3, 1 << 50, 1)] {
         let mut weights: Vec<i64> = uniform(seed, 25, most).iter().map(|row| row[0]).collect();
         weights[..zeros].fill(0);
-        let (rows, limit): (Vec<Row>, i64) = (weights.iter().map(|&w| [w, w, 0, 0]).collect(), weights.iter().sum::<i64>() / 2);
+        let (rows, limit): (Vec<Row>, i64) =
+            (weights.iter().map(|&w| [w, w, 0, 0]).collect(), weights.iter().sum::<i64>() / 2);
         let best = largest_sum(&weights, limit);
         assert_optimum(rows.clone(), &[Limit(1, AtMost, limit)], Some(best.into()));
         assert_optimum(rows.clone(), &[Limit(1, Exactly, best)], Some(best.into()));
@@ -57,7 +77,12 @@ fn subset_sums_of_25_rows_with_zeros() {
 
 #[test]
 fn profits_that_differ_by_one_in_a_billion() {
-    let rows = vec![[500_000_000, 5, 5, 0], [500_000_000, 5, 5, 0], [1_000_000_001, 10, 10, 0], [999_999_999, 9, 9, 0]];
+    let rows = vec![
+        [500_000_000, 5, 5, 0],
+        [500_000_000, 5, 5, 0],
+        [1_000_000_001, 10, 10, 0],
+        [999_999_999, 9, 9, 0],
+    ];
     assert_optimum(rows, &[Limit(1, AtMost, 10), Limit(2, AtMost, 10)], Some(1_000_000_001));
 }
 
@@ -79,7 +104,8 @@ fn values_that_differ_only_beyond_the_precision_of_a_float() {
 
 #[test]
 fn even_weights_cannot_fill_an_odd_limit() {
-    let rows: Vec<Row> = uniform(6, 2000, 500).iter().map(|row| [2 * row[0], 2 * row[0], 0, 0]).collect();
+    let rows: Vec<Row> =
+        uniform(6, 2000, 500).iter().map(|row| [2 * row[0], 2 * row[0], 0, 0]).collect();
     assert_optimum(rows.clone(), &[Limit(1, AtMost, 300_001)], Some(300_000));
     assert_optimum(rows, &[Limit(1, Exactly, 300_001)], None);
 }
@@ -88,18 +114,24 @@ fn even_weights_cannot_fill_an_odd_limit() {
 fn a_stopped_search_gives_a_set_that_fits_and_a_true_bound() {
     // Each limit is the total of the odd rows, and profit is the sum of the weights: those rows are
     // optimal, and no search will find them.
-    let rows: Vec<Row> = uniform(7, 200, 1 << 40).iter().map(|&[_, a, b, c]| [a + b + c, a, b, c]).collect();
+    let rows: Vec<Row> =
+        uniform(7, 200, 1 << 40).iter().map(|&[_, a, b, c]| [a + b + c, a, b, c]).collect();
     let case = Case::packing(rows, 3, 50);
     let planted = case.totals((0..200).step_by(2));
     let limits = case.limits(&[1, 2, 3].map(|column| planted[column] as i64));
-    let (index, cancel) = (Case { slack: [200; 5], gap: 200, ..case.clone() }.index(), Cancel::new());
-    let query = crate::model::query(&index, &limits.iter().map(|limit| limit.2).collect::<Vec<_>>());
+    let (index, cancel) =
+        (Case { slack: [200; 5], gap: 200, ..case.clone() }.index(), Cancel::new());
+    let query =
+        crate::model::query(&index, &limits.iter().map(|limit| limit.2).collect::<Vec<_>>());
     cancel.cancel();
     let timed = Search::new().exact().time_limit(Duration::from_millis(1));
     let cancelled = Search::new().exact().cancel(&cancel);
     for answer in [case.solve(&limits, &timed), index.solve_with(&query, &cancelled).unwrap()] {
         let totals = case.totals(numbers(&answer).iter().map(|number| *number as usize - 1));
-        assert_eq!((answer.status(), answer.objective().map(whole)), (Status::Stopped, Some(totals[0])));
+        assert_eq!(
+            (answer.status(), answer.objective().map(whole)),
+            (Status::Stopped, Some(totals[0]))
+        );
         assert!(case.fits(&limits, &totals) && whole(answer.bound().unwrap()) >= planted[0]);
     }
 }

@@ -95,7 +95,8 @@ impl Schema {
     }
 
     pub fn row_node_size(&self) -> usize {
-        8 * (4 * (1 + self.limited.len()) + 1)
+        let width = 1 + self.limited.len();
+        8 * (4 * width + 1 + if width <= 9 { width * (width + 1) / 2 } else { 0 })
     }
 
     pub fn entry_size(&self) -> usize {

@@ -6,7 +6,7 @@ use super::{Entry, Row};
 pub fn row_nodes(rows: &[Row]) -> Vec<u8> {
     let (mut out, mut span) = (Vec::new(), 8);
     loop {
-        rows.chunks(span).for_each(|rows| put_row_node(&mut out, rows));
+        rows.chunks(span).for_each(|rows| put_row_node(&mut out, rows, span));
         if span >= rows.len() {
             return out;
         }
@@ -14,15 +14,27 @@ pub fn row_nodes(rows: &[Row]) -> Vec<u8> {
     }
 }
 
-fn put_row_node(out: &mut Vec<u8>, rows: &[Row]) {
-    let mass = |row: &Row| row.values[0].unsigned_abs().max(1);
+fn mass(row: &Row) -> u64 {
+    row.values[0].unsigned_abs().max(1)
+}
+
+/// The second moment of values `i` and `j`, in a node that covers `span` positions.
+fn moment(rows: &[Row], span: usize, i: usize, j: usize) -> f64 {
+    if span == 1 {
+        return rows[0].values[i] as f64 / mass(&rows[0]) as f64 * rows[0].values[j] as f64;
+    }
+    let below = if span == 8 { 1 } else { span / 4 };
+    rows.chunks(below).fold(0.0, |sum, rows| sum + moment(rows, below, i, j))
+}
+
+fn put_row_node(out: &mut Vec<u8>, rows: &[Row], span: usize) {
     let columns = 0..rows[0].values.len();
     for fold in [i64::wrapping_add, i64::min, i64::max] {
         for at in columns.clone() {
             out.extend(rows.iter().map(|row| row.values[at]).reduce(fold).unwrap().to_le_bytes());
         }
     }
-    for at in columns {
+    for at in columns.clone() {
         let directions = || rows.iter().map(|row| row.values[at] as f64 / mass(row) as f64);
         let low = directions().reduce(f64::min).unwrap();
         let high = directions().reduce(f64::max).unwrap();
@@ -31,6 +43,10 @@ fn put_row_node(out: &mut Vec<u8>, rows: &[Row]) {
         out.extend(if f64::from(up) >= high { up } else { up.next_up() }.to_le_bytes());
     }
     out.extend(rows.iter().map(mass).fold(0, u64::wrapping_add).to_le_bytes());
+    if columns.len() <= 9 {
+        let pairs = columns.flat_map(|i| (0..=i).map(move |j| (i, j)));
+        out.extend(pairs.flat_map(|(i, j)| moment(rows, span, i, j).to_le_bytes()));
+    }
 }
 
 /// The records of the R-tree, the top level first, and its height.

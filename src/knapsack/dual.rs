@@ -1,0 +1,85 @@
+//! Prices on the limits, and the bounds that they prove: here, and for other limits nearby.
+
+use super::piece::Piece;
+use super::race::floor;
+use super::round::Items;
+use super::simplex::greater;
+use super::sums::narrow;
+use super::tree::Objective;
+use super::{Meter, Window};
+
+/// Prices, with the bound that they give on the rows of some pieces.
+#[derive(Default)]
+pub(super) struct Dual {
+    /// The worth of a unit of each stored value of a row, the objective's own worth included.
+    pub prices: Vec<f64>,
+    pub lagrangian: f64,
+    /// The pieces that the plane cuts, each with its doubt.
+    doubts: Vec<(usize, f64)>,
+}
+
+impl Dual {
+    /// Takes the simplex's kind of prices, whose first is for `objective`.
+    pub fn set_prices(&mut self, prices: &[f64], objective: Objective) {
+        self.prices.clear();
+        self.prices.extend_from_slice(prices);
+        self.prices[0] = 0.0;
+        self.prices[usize::from(objective.value)] += prices[0] * f64::from(objective.sign);
+    }
+
+    /// Finds the bound, from the one that holds for `pieces` taken `whole`.
+    pub fn weigh(&mut self, whole: f64, pieces: &[Piece], items: &Items, meter: &mut Meter) {
+        meter.spend(pieces.len());
+        self.doubts.clear();
+        let mut sum = 0.0;
+        unrolled!(width = self.prices.len(), {
+            for (item, (piece, &(_, copies))) in pieces.iter().zip(&items.bounds).enumerate() {
+                let doubt = if copies > 0 { piece.doubt(&self.prices[..width]) } else { 0.0 };
+                if doubt != 0.0 {
+                    self.doubts.push((item, doubt));
+                    sum += doubt;
+                }
+            }
+        });
+        let error = (whole.abs() + sum * (self.doubts.len() + 1) as f64) * 2.0 * f64::EPSILON;
+        self.lagrangian = whole + sum + error;
+    }
+
+    pub fn most_doubtful(&self) -> impl Iterator<Item = usize> {
+        let mean =
+            self.doubts.iter().map(|(_, doubt)| doubt).sum::<f64>() / self.doubts.len() as f64;
+        self.doubts.iter().filter(move |(_, doubt)| *doubt >= mean / 2.0).map(|&(item, _)| item)
+    }
+}
+
+/// The prices of one question, kept for its neighbours. They say which nodes to open first, and
+/// give a bound at no cost: the Lagrangian is linear in the limits.
+#[derive(Default)]
+pub(crate) struct Hint {
+    pub(super) prices: Vec<f64>,
+    pub(super) lagrangian: f64,
+    /// For each column, the limits that the Lagrangian was found for, and the widest at which the
+    /// same rows count. Empty if it says nothing of other limits.
+    pub(super) limits: Vec<[Window; 2]>,
+}
+
+impl Hint {
+    /// A bound on the profit within `limits`; `i64::MAX` if these prices give none.
+    pub fn bound_at(&self, limits: &[Window]) -> i64 {
+        if self.limits.is_empty() {
+            return i64::MAX;
+        }
+        let (mut bound, mut size) = (self.lagrangian, self.lagrangian.abs());
+        for ((price, &[old, widest]), &new) in self.prices[1..].iter().zip(&self.limits).zip(limits)
+        {
+            if new.within(widest) != new {
+                return i64::MAX;
+            }
+            let worth =
+                |limit: Window| greater(-price * limit.low as f64, -price * limit.high as f64);
+            bound += worth(new) - worth(old);
+            size += worth(new).abs() + worth(old).abs();
+        }
+        narrow(floor(bound + size * 4.0 * (limits.len() + 1) as f64 * f64::EPSILON))
+    }
+}
