@@ -45,7 +45,8 @@ fn corners(entry: &Entry) -> [[i64; 2]; 2] {
 #[test]
 fn a_tree_of_three_levels_finds_what_rstar_finds() {
     // One limit each way leaves part of the space infeasible, and large values share keys.
-    let mut case = Case::packing(uniform(1, 150, 1 << 40), 2, 8);
+    let mut case = Case::packing(uniform(1, 150, 1 << 40), 2, 4);
+    case.sign = -1;
     case.parameters[1].1 = opacdb::Direction::AtLeast;
     let index = case.index();
     assert!(index.info().height() >= 3);

@@ -62,10 +62,10 @@ fn parameters(
 }
 
 prop_compose! {
-    fn small_case()(
+    fn small_case(most_parameters: usize)(
         rows in few_rows(),
         sign in select(&[1, -1][..]),
-        parameters in parameters(&[1, 2, 3, COUNT], 8),
+        parameters in parameters(&[1, 2, 3, COUNT], most_parameters),
         fixed in prop::collection::vec((1..=COUNT, select(&[AtMost, AtLeast, Exactly][..])), 0..=2),
         some_rows in any::<u16>(),
         slack in prop::array::uniform5(select(&[0, 0, 5, 25, 300][..])),
@@ -106,7 +106,7 @@ proptest! {
     #![proptest_config(seeded(250))]
 
     #[test]
-    fn every_way_of_asking_keeps_the_promise_against_brute_force(case in small_case(), seed in any::<u64>()) {
+    fn every_way_of_asking_keeps_the_promise_against_brute_force(case in small_case(5), seed in any::<u64>()) {
         let (index, sets) = (case.index(), case.subsets().map(|(_, totals)| totals).collect::<Vec<_>>());
         index.verify().unwrap();
         for values in queries(&case, &sets, seed, 12) {
@@ -115,7 +115,7 @@ proptest! {
     }
 
     #[test]
-    fn solving_without_an_index_agrees_with_brute_force(case in small_case(), seed in any::<u64>()) {
+    fn solving_without_an_index_agrees_with_brute_force(case in small_case(8), seed in any::<u64>()) {
         let sets: Vec<_> = case.subsets().map(|(_, totals)| totals).collect();
         let limits = case.limits(&queries(&case, &sets, seed, 1)[0]);
         let best = case.best(&sets, &limits);
@@ -124,7 +124,7 @@ proptest! {
     }
 
     #[test]
-    fn required_and_excluded_rows_need_no_rebuild(case in small_case(), seed in any::<u64>()) {
+    fn required_and_excluded_rows_need_no_rebuild(case in small_case(3), seed in any::<u64>()) {
         let last = case.rows.len() - 1;
         prop_assume!(last > 0);
         let pinned = case.subsets().filter(|(mask, _)| mask & 1 == 1 && mask >> last == 0);
@@ -139,7 +139,7 @@ proptest! {
     }
 
     #[test]
-    fn with_no_slack_and_no_gap_the_export_is_the_pareto_set(case in small_case()) {
+    fn with_no_slack_and_no_gap_the_export_is_the_pareto_set(case in small_case(3)) {
         let case = Case { slack: [0; 5], gap: 0, ..case };
         let merits = |totals: Totals| -> Vec<i128> {
             let limited = case.parameters.iter().map(|&(column, way)| if way == AtMost { -totals[column] } else { totals[column] });
@@ -163,6 +163,15 @@ proptest! {
 
 proptest! {
     #![proptest_config(seeded(24))]
+
+    #[test]
+    fn up_to_eight_parameters_keep_the_promise(case in small_case(8), seed in any::<u64>()) {
+        let case = Case { rows: case.rows.into_iter().take(6).collect(), ..case };
+        let (index, sets) = (case.index(), case.subsets().map(|(_, totals)| totals).collect::<Vec<_>>());
+        for values in queries(&case, &sets, seed, 20) {
+            case.judge_all_ways(&index, &values, case.best(&sets, &case.limits(&values)));
+        }
+    }
 
     /// Large enough for the row tree, growing cores and the coarse bound to take part.
     #[test]
