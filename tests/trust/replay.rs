@@ -14,6 +14,7 @@ fn replay(name: &str, target: fn(&[u8]), draws: u64) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds").join(name);
     let seeds: Vec<_> = fs::read_dir(folder).unwrap().map(|seed| seed.unwrap().path()).collect();
     assert!(!seeds.is_empty());
+    target(&[]);
     for path in seeds {
         let input = fs::read(&path).unwrap();
         assert!(catch_unwind(|| target(&input)).is_ok(), "{}", path.display());

@@ -33,7 +33,7 @@ pub fn run(data: &[u8]) {
     let mut contents = unit_rows(rows);
     // Each zero is an empty list.
     contents.heap = [&vec![0; start], &list[..]].concat();
-    contents.answers = start as u64 + 1;
+    contents.answers = start as u64 + u64::from(!list.is_empty());
     contents.entries = vec![Entry {
         sides: vec![[rows as i64; 2]],
         profit: count as i64,
