@@ -2,16 +2,20 @@
 
 use std::fs;
 use std::panic::catch_unwind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
 use crate::targets;
 
+fn seeds_of(target: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds").join(target)
+}
+
 /// Runs `target` on each of its seeds, and on `draws` inputs of seeded noise.
 fn replay(name: &str, target: fn(&[u8]), draws: u64) {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds").join(name);
+    let folder = seeds_of(name);
     let seeds: Vec<_> = fs::read_dir(folder).unwrap().map(|seed| seed.unwrap().path()).collect();
     assert!(!seeds.is_empty());
     target(&[]);
@@ -28,6 +32,16 @@ fn replay(name: &str, target: fn(&[u8]), draws: u64) {
 #[test]
 fn no_bytes_harm_the_reader() {
     replay("index", targets::index::run, 10);
+}
+
+// Seeds that the reader refused would leave the fuzzer at the header.
+#[test]
+fn the_index_target_starts_from_sound_files() {
+    for name in ["one-limit", "two-limits", "range-and-count", "no-entries", "three-row-levels"] {
+        let mut file = targets::index::padded(&fs::read(seeds_of("index").join(name)).unwrap());
+        crate::forge::pages::seal(&mut file);
+        opacdb::Index::from_bytes(file).unwrap().verify().unwrap();
+    }
 }
 
 #[test]

@@ -21,7 +21,8 @@ pub fn run(data: &[u8]) {
     exercise(&file);
 }
 
-fn padded(mut data: &[u8]) -> Vec<u8> {
+/// The file that a series of pages without their padding stands for, not yet sealed.
+pub fn padded(mut data: &[u8]) -> Vec<u8> {
     let mut file = Vec::new();
     while let Some((length, rest)) = data.split_first_chunk()
         && file.len() < MOST_PAGES * PAGE
