@@ -43,6 +43,22 @@ pub(crate) fn put_node(out: &mut Vec<u8>, node: &Summary) {
     out.extend(node.moments.iter().flat_map(|moment| moment.to_le_bytes()));
 }
 
+/// The node in a record of [`node_size`] bytes.
+#[inline]
+pub(crate) fn node_of(record: &[u8], width: usize) -> Node<'_> {
+    let record = words(record);
+    let group = |at: usize| &record[at * width..][..width];
+    Node {
+        sum: group(0),
+        min: group(1),
+        max: group(2),
+        directions: zerocopy::transmute_ref!(group(3)),
+        mass: record[4 * width].get() as u64,
+        moments: zerocopy::transmute_ref!(&record[4 * width + 1..]),
+        objective: Objective::PROFIT,
+    }
+}
+
 /// A row, read in place.
 #[derive(Clone, Copy)]
 pub(crate) struct StoredRow<'a>(&'a [I64]);
@@ -153,17 +169,9 @@ impl RowTree for StoredRows<'_> {
         if span.level == 0 {
             return Ok(Node::of_row(self.row(span.index)?.values()));
         }
-        let width = self.layout.width;
-        let record = words(self.layout.nodes.get(self.view, self.layout.node_index(span))?);
-        let group = |at: usize| &record[at * width..][..width];
-        Ok(Node {
-            sum: group(0),
-            min: group(1),
-            max: group(2),
-            directions: zerocopy::transmute_ref!(group(3)),
-            mass: record[4 * width].get() as u64,
-            moments: zerocopy::transmute_ref!(&record[4 * width + 1..]),
-            objective: Objective::PROFIT,
-        })
+        Ok(node_of(
+            self.layout.nodes.get(self.view, self.layout.node_index(span))?,
+            self.layout.width,
+        ))
     }
 }

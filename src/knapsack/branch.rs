@@ -4,6 +4,7 @@
 //! fit closes at once, which is the cut on the count; the same step cuts from below.
 
 use super::core::Core;
+use super::floats::float;
 use super::race::{NOTHING, Race, UNBOUNDED};
 use super::round::{Items, Rounding};
 use super::simplex::Simplex;
@@ -260,7 +261,7 @@ impl<'c> Tree<'c> {
         if race.cutoff == NOTHING {
             return;
         }
-        let room = lagrangian - (self.core.total_under(race.cutoff) + 1) as f64;
+        let room = lagrangian - float(self.core.total_under(race.cutoff) + 1);
         let mut least_loss = f64::INFINITY;
         for item in 0..self.items.len() {
             let ((least, most), worth) = (self.items.bounds[item], self.simplex.worth(item));

@@ -1,9 +1,9 @@
 //! Prices on the limits, and the bounds that they prove: here, and for other limits nearby.
 
+use super::floats::float;
 use super::piece::Piece;
 use super::race::floor;
 use super::round::Items;
-use super::simplex::greater;
 use super::sums::narrow;
 use super::tree::Objective;
 use super::{Meter, Window};
@@ -76,7 +76,7 @@ impl Hint {
                 return i64::MAX;
             }
             let worth =
-                |limit: Window| greater(-price * limit.low as f64, -price * limit.high as f64);
+                |limit: Window| -price * float(if *price > 0.0 { limit.low } else { limit.high });
             bound += worth(new) - worth(old);
             size += worth(new).abs() + worth(old).abs();
         }

@@ -30,12 +30,14 @@ mod coarse;
 mod core;
 mod dual;
 mod extract;
+mod floats;
 mod frontier;
 mod meter;
 mod one_limit;
 mod piece;
 mod polish;
 mod race;
+mod ratio_test;
 mod round;
 mod set;
 mod simplex;
@@ -43,6 +45,8 @@ mod solver;
 mod states;
 mod summary;
 mod sums;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
 
 pub(crate) use dual::Hint;

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::Window;
-use super::simplex::{greater, priced};
+use super::floats::{greater, priced};
 use super::sums::narrow;
 use super::tree::{Node, Span, mass};
 

@@ -6,6 +6,8 @@
 //! No pivot is trusted. The simplex only proposes prices; [`Simplex::solve`] then evaluates their
 //! Lagrangian bound with its rounding error added, and that holds for any prices at all.
 
+use super::floats::{add_scaled, dot, float, greater, priced};
+use super::ratio_test::{Breakpoint, cross};
 use super::{Meter, Window};
 
 /// A violation below this share of a limit counts as none.
@@ -34,15 +36,6 @@ impl Variable {
     }
 }
 
-/// A variable whose worth changes sign when the prices have moved by `step`.
-#[derive(Clone, Copy, Default)]
-struct Breakpoint {
-    step: f64,
-    /// How much of the violation it mends by crossing to its other bound.
-    relief: f64,
-    variable: u32,
-}
-
 /// Maximizes the items' profit. Variables are the limited totals, then the items.
 pub(super) struct Simplex {
     limits: usize,
@@ -62,16 +55,6 @@ pub(super) struct Simplex {
     entering: Vec<f64>,
     movable: Vec<(u32, f64)>,
     breakpoints: Vec<Breakpoint>,
-}
-
-#[inline]
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
-}
-
-#[inline]
-fn add_scaled(sums: &mut [f64], values: &[f64], times: f64) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * times);
 }
 
 impl Simplex {
@@ -127,7 +110,7 @@ impl Simplex {
 
     pub fn bound_total(&mut self, limit: usize, window: Window) {
         let variable = &mut self.variables[limit];
-        (variable.low, variable.high) = (window.low as f64, window.high as f64);
+        (variable.low, variable.high) = (float(window.low), float(window.high));
     }
 
     pub fn prices(&self) -> &[f64] {
@@ -425,50 +408,4 @@ impl Simplex {
         });
         bound + size * (self.variables.len() + 4) as f64 * f64::EPSILON
     }
-}
-
-/// `f64::max` without its care for NaN, which here only has to end up as NaN or be harmless.
-#[inline]
-pub(super) fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-/// The worth of `values` at `prices`, and `precision` of the sizes that went into it.
-#[inline]
-pub(super) fn priced(
-    prices: &[f64],
-    values: impl Iterator<Item = f64>,
-    precision: f64,
-) -> (f64, f64) {
-    let (mut worth, mut size) = (0.0, 0.0);
-    for (price, value) in prices.iter().zip(values) {
-        worth += price * value;
-        size += (price * value).abs();
-    }
-    (worth, size * precision)
-}
-
-/// Moves the nearest breakpoints to the front, and returns the place of the one at which their
-/// relief reaches `needed`. Takes linear time, however many are crossed.
-fn cross(breakpoints: &mut [Breakpoint], mut needed: f64) -> Option<usize> {
-    /// Most steps end within this many breakpoints, which are picked one by one.
-    const FEW: usize = 4;
-    // Steps are never negative, so their bits are in their order.
-    let order = |point: &Breakpoint| point.step.to_bits();
-    let (mut start, mut end) = (0, breakpoints.len());
-    while start < end {
-        let rest = &mut breakpoints[start..end];
-        let half = if start < FEW { 0 } else { (rest.len() - 1) / 2 };
-        rest.select_nth_unstable_by_key(half, order);
-        let relief: f64 = rest[..=half].iter().map(|point| point.relief).sum();
-        if relief < needed && (half + 1 < rest.len() || end == breakpoints.len()) {
-            needed -= relief;
-            start += half + 1;
-        } else if half == 0 {
-            return Some(start);
-        } else {
-            end = start + half + 1;
-        }
-    }
-    None
 }
