@@ -5,7 +5,7 @@ use crate::model::MAX_PARAMETERS;
 /// A point in the space of limits. Axes beyond the index's parameters are 0.
 pub(crate) type Point = [i64; MAX_PARAMETERS];
 
-/// Points in a bucket before it is split.
+/// A rebuild splits the buckets that have more points than this.
 const BUCKET: usize = 24;
 
 /// Whether `upper` is at least `lower` on every axis.
@@ -14,7 +14,7 @@ pub(crate) fn dominates(upper: &Point, lower: &Point) -> bool {
     upper.iter().zip(lower).fold(true, |all, (upper, lower)| all & (upper >= lower))
 }
 
-/// A k-d tree of points with a value each, rebuilt whenever as many have come as it holds.
+/// A k-d tree of points with a value each, rebuilt whenever half as many have come as it holds.
 pub(crate) struct DominanceTree<V> {
     root: Cell<V>,
     len: usize,

@@ -102,6 +102,9 @@ impl Builder {
     }
 
     /// The memory to build in, 1 GiB unless given. The rest spills to files beside the output.
+    ///
+    /// The corners that are still to be covered cannot spill. With many parameters they can outgrow
+    /// it, and the build fails with [`ErrorKind::TooLarge`](crate::ErrorKind::TooLarge).
     pub fn memory(mut self, bytes: u64) -> Self {
         self.memory = bytes;
         self

@@ -46,7 +46,7 @@ fn default_tolerance(parameters: usize) -> Tolerance {
     })
 }
 
-/// The schema, and the identity: a hash of it and of the rows.
+/// The schema, and the identity: a hash of it, the rows and the release.
 pub(super) fn resolve(builder: &Builder, loaded: &mut Loaded) -> Result<(Schema, u64)> {
     if loaded.text_columns.len() > 1 + MAX_KEPT {
         return Err(Error::invalid(format_args!("at most {MAX_KEPT} columns can be kept")));
@@ -61,9 +61,10 @@ pub(super) fn resolve(builder: &Builder, loaded: &mut Loaded) -> Result<(Schema,
         }
         builder.cancel.check()
     })?;
-    let mut columns = loaded.columns.iter().zip(totals);
-    let mut columns = columns
-        .by_ref()
+    let mut columns = loaded
+        .columns
+        .iter()
+        .zip(totals)
         .map(|(it, total)| Column { name: it.name.clone().into(), scale: it.scale, total })
         .collect::<Vec<_>>();
     let objective = columns.remove(0);
@@ -98,7 +99,9 @@ pub(super) fn resolve(builder: &Builder, loaded: &mut Loaded) -> Result<(Schema,
         set_slack(&mut schema, column, *slack)?;
     }
 
+    // Another release may arrange the same rows in another order.
     let mut rest = crc32fast::Hasher::new();
+    rest.update(env!("CARGO_PKG_VERSION").as_bytes());
     loaded.text.scan(1, |block| {
         rest.update(block);
         builder.cancel.check()

@@ -53,13 +53,17 @@ impl Job<'_> {
         let mut packer = Packer::new(count, axes);
         let arrangement = Arrangement {
             record: entry::size(axes, schema.limited.len()),
-            axes: 2 * axes,
-            // Ordering by both sides keeps rectangles of a like shape together.
+            axes,
+            // Mostly by the tight corner, loosest first. The first box that holds a point is then the one
+            // whose sets come nearest to it, and a search seldom has to turn back.
             keys: |record: &[u8], keys: &mut [u32]| {
-                let sides = StoredEntry::new(record, axes).sides().flatten();
-                keys.iter_mut()
-                    .zip(sides)
-                    .for_each(|(key, side)| *key = rtree::key(side.saturating_add(1)) as u32);
+                let sides = schema.parameters.iter().zip(StoredEntry::new(record, axes).sides());
+                for (key, (parameter, side)) in keys.iter_mut().zip(sides) {
+                    let [low, high] = side.map(|limit| rtree::key(limit.saturating_add(1)) as u32);
+                    let (tight, loose) =
+                        if parameter.is_upper() { (!low, !high) } else { (high, low) };
+                    *key = tight / 4 * 3 + loose / 4;
+                }
             },
             leaf: LANES,
             memory: self.memory / 2,

@@ -64,9 +64,10 @@ impl Pages {
         Ok(Self { bytes, identity, checked })
     }
 
-    #[inline]
+    #[expect(clippy::inline_always, reason = "a call would cost a lookup more than this does")]
+    #[inline(always)]
     pub fn view(&self) -> View<'_> {
-        View { pages: self.bytes.get().as_chunks().0, owner: self }
+        View { pages: self.bytes.get().as_chunks().0, checked: &self.checked, owner: self }
     }
 
     #[cfg(test)]
@@ -79,6 +80,7 @@ impl Pages {
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
     pages: &'a [[u8; PAGE]],
+    checked: &'a [AtomicU64],
     owner: &'a Pages,
 }
 
@@ -90,23 +92,31 @@ impl<'a> View<'a> {
     #[inline]
     pub fn page(self, id: PageId) -> Result<&'a [u8; PAGE]> {
         let at = usize::try_from(id.0).unwrap_or(usize::MAX);
-        match (self.pages.get(at), self.owner.checked.get(at / 64)) {
-            // Relaxed is enough: the bit guards no write, and two threads may both check a page.
-            (Some(page), Some(bits)) if bits.load(Ordering::Relaxed) >> (at % 64) & 1 == 1 => {
-                Ok(page)
-            }
-            (Some(page), Some(bits)) => self.check(id, page, bits).map(|()| page),
-            _ => Err(id.damaged("it is past the end of the file")),
+        match self.pages.get(at) {
+            Some(page) if self.is_checked(at) => Ok(page),
+            _ => self.check(id),
         }
     }
 
+    #[inline]
+    fn is_checked(self, page: usize) -> bool {
+        // Relaxed is enough: the bit guards no write, and two threads may both check a page.
+        self.checked
+            .get(page / 64)
+            .is_some_and(|bits| bits.load(Ordering::Relaxed) >> (page % 64) & 1 == 1)
+    }
+
     #[cold]
-    fn check(self, id: PageId, page: &[u8; PAGE], bits: &AtomicU64) -> Result<()> {
+    fn check(self, id: PageId) -> Result<&'a [u8; PAGE]> {
+        let at = usize::try_from(id.0).unwrap_or(usize::MAX);
+        let (Some(page), Some(bits)) = (self.pages.get(at), self.checked.get(at / 64)) else {
+            return Err(id.damaged("it is past the end of the file"));
+        };
         if !is_sealed(self.owner.identity, id, page) {
             return Err(id.damaged("its checksum does not match"));
         }
-        bits.fetch_or(1 << (id.0 % 64), Ordering::Relaxed);
-        Ok(())
+        bits.fetch_or(1 << (at % 64), Ordering::Relaxed);
+        Ok(page)
     }
 
     /// The page that `bytes`, which were read from this view, lie on.
@@ -143,8 +153,11 @@ pub(crate) struct Records {
     part: Part,
     size: usize,
     per_page: u64,
+    /// 2^63 over `per_page`, rounded up.
+    reciprocal: u64,
 }
 
+#[expect(clippy::inline_always, reason = "a call would cost a lookup more than the access does")]
 impl Records {
     /// Fails unless `part` has exactly `count` records and the pages for them.
     pub fn new(part: Part, size: usize, count: u64, name: &str) -> Result<Self> {
@@ -154,7 +167,7 @@ impl Records {
                 PageId(0).damaged(format_args!("the size of the {name} does not fit their count"))
             );
         }
-        Ok(Self { part, size, per_page })
+        Ok(Self { part, size, per_page, reciprocal: (1_u64 << 63).div_ceil(per_page) })
     }
 
     #[inline]
@@ -162,30 +175,66 @@ impl Records {
         self.part.items
     }
 
+    /// The whole pages before record `index`. Dividing by multiplication is exact up to 2^53
+    /// records, which no file can hold.
+    #[inline]
+    fn pages_before(&self, index: u64) -> u64 {
+        ((u128::from(index) * u128::from(self.reciprocal)) >> 63) as u64
+    }
+
     #[inline]
     pub fn page_of(&self, index: u64) -> PageId {
-        PageId(self.part.first.0 + index / self.per_page)
+        PageId(self.part.first.0 + self.pages_before(index))
     }
 
     #[inline]
     pub fn get<'a>(&self, view: View<'a>, index: u64) -> Result<&'a [u8]> {
-        self.get_sized(view, index, self.size, self.per_page)
+        if index >= self.part.items {
+            return Err(self.part.first.damaged("a record past the end of its part is asked for"));
+        }
+        let start = (index - self.pages_before(index) * self.per_page) as usize * self.size;
+        Ok(&view.page(self.page_of(index))?[start..start + self.size])
     }
 
-    /// [`Self::get`] for a caller that knows the size when it is compiled, and so saves a division.
-    #[inline]
+    /// [`Self::get`] for the hot path: `None` unless the record's page has been checked already.
+    #[inline(always)]
+    pub fn get_checked<'a>(&self, view: View<'a>, index: u64) -> Option<&'a [u8]> {
+        if index >= self.part.items {
+            return None;
+        }
+        self.on_checked_page(view, index, self.pages_before(index), self.size, self.per_page)
+    }
+
+    /// [`Self::get_checked`] for an `index` that is in range, and a `size` that is known when it is
+    /// compiled.
+    #[inline(always)]
     pub(super) fn get_sized<'a>(
         &self,
         view: View<'a>,
         index: u64,
         size: usize,
+    ) -> Option<&'a [u8]> {
+        let per_page = (PAYLOAD / size) as u64;
+        self.on_checked_page(view, index, index / per_page, size, per_page)
+    }
+
+    #[inline(always)]
+    fn on_checked_page<'a>(
+        &self,
+        view: View<'a>,
+        index: u64,
+        pages: u64,
+        size: usize,
         per_page: u64,
-    ) -> Result<&'a [u8]> {
-        if index >= self.part.items {
-            return Err(self.part.first.damaged("a record past the end of its part is asked for"));
+    ) -> Option<&'a [u8]> {
+        let (first, pages) = (self.part.first.0 as usize, pages as usize);
+        if !view.is_checked(first + pages) {
+            return None;
         }
-        let page = view.page(PageId(self.part.first.0 + index / per_page))?;
-        Ok(&page[(index % per_page) as usize * size..][..size])
+        let start =
+            first * PAGE + index as usize * size + pages * (PAGE - per_page as usize * size);
+        let bytes = view.pages.as_flattened();
+        if start > bytes.len().checked_sub(size)? { None } else { bytes.get(start..)?.get(..size) }
     }
 
     /// Every record, in order.

@@ -8,7 +8,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::entry::{self, StoredEntry};
 use super::header::{Header, Kind};
-use super::page::{PAYLOAD, PageId, Records, View};
+use super::page::{PageId, Records, View};
 use crate::Result;
 use crate::model::Schema;
 
@@ -19,10 +19,10 @@ pub(crate) const MOST_LEVELS: usize = 16;
 /// A limit's key: the bits of the nearest `f32`, which are logarithmic, like the rectangles.
 ///
 /// It never falls as the limit rises, so a box of keys may admit a point that its rectangle
-/// misses, but never hides one that it holds. A negative limit has a negative key.
+/// misses, but never hides one that it holds. A negative limit has the key -1.
 #[inline]
 pub(crate) fn key(limit: i64) -> i32 {
-    (limit as f32).to_bits() as i32
+    ((limit as f32).to_bits() as i32).max(-1)
 }
 
 /// One axis of a node.
@@ -125,24 +125,34 @@ impl TreeLayout {
     }
 
     /// Node `index` of `level`, in an index of `N` parameters.
-    #[inline]
     pub fn node<'a, const N: usize>(
         &self,
         view: View<'a>,
         level: usize,
         index: u64,
     ) -> Result<&'a [Axis; N]> {
-        let (start, count) = self.levels[level % MOST_LEVELS];
-        let lost = || self.nodes.page_of(start).damaged("a box leads to a node that is not there");
-        if index >= count {
-            return Err(lost());
+        let (start, count) = self.levels[level];
+        if index < count
+            && let Ok(node) = FromBytes::ref_from_bytes(self.nodes.get(view, start + index)?)
+        {
+            return Ok(node);
         }
-        let record = self.nodes.get_sized(
-            view,
-            start + index,
-            node_size(N),
-            (PAYLOAD / node_size(N)) as u64,
-        )?;
-        FromBytes::ref_from_bytes(record).map_err(|_| lost())
+        Err(self.nodes.page_of(start).damaged("a box leads to a node that is not there"))
+    }
+
+    /// [`Self::node`] for the hot path: `None` unless its page has been checked already.
+    #[expect(clippy::inline_always, reason = "a call would cost a lookup more than this does")]
+    #[inline(always)]
+    pub fn checked_node<'a, const N: usize>(
+        &self,
+        view: View<'a>,
+        level: usize,
+        index: u64,
+    ) -> Option<&'a [Axis; N]> {
+        let (start, count) = self.levels[level % MOST_LEVELS];
+        if index >= count {
+            return None;
+        }
+        FromBytes::ref_from_bytes(self.nodes.get_sized(view, start + index, node_size(N))?).ok()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::dual::{Dual, Hint};
 use super::piece::{Piece, Sieve};
-use super::race::{NOTHING, UNBOUNDED, floor};
+use super::race::{NOTHING, floor};
 use super::round::{Items, Rounding};
 use super::simplex::Simplex;
 use super::tree::{Node, RowTree, Span};
@@ -11,6 +11,8 @@ use crate::Result;
 
 /// Refining ends after this many solves, with a bound that is true but may be weak.
 const MOST_ROUNDS: usize = 120;
+/// Even with no time left there are this many, which is enough to come down to single rows.
+const LEAST_ROUNDS: usize = 20;
 
 /// How far to open nodes.
 #[derive(Clone, Copy, PartialEq)]
@@ -202,7 +204,7 @@ impl<'t, T: RowTree> Frontier<'t, T> {
         if self.limits.iter().any(|limit| limit.is_empty()) {
             return Ok(NOTHING);
         }
-        let mut bound = UNBOUNDED;
+        let mut bound = self.root.most_objective(self.tree.rows());
         let required = self.required.profit();
         for round in 1.. {
             let whole = self.simplex.solve(meter);
@@ -227,7 +229,10 @@ impl<'t, T: RowTree> Frontier<'t, T> {
             if self.dual.lagrangian - whole > tolerance && before < detail.most_pieces {
                 chosen.extend(self.dual.most_doubtful());
             }
-            if chosen.is_empty() || round == MOST_ROUNDS {
+            if chosen.is_empty()
+                || round == MOST_ROUNDS
+                || (round >= LEAST_ROUNDS && meter.is_interrupted())
+            {
                 break;
             }
             for item in chosen {
@@ -260,6 +265,19 @@ impl<'t, T: RowTree> Frontier<'t, T> {
             let large = piece.node.mass as f64 * self.limits.len() as f64 > tolerance;
             !piece.uniform && self.items.bounds[item].1 > 0 && large
         })
+    }
+
+    /// `limits` with each binding lower limit raised by what rounding down could lose, or `None`
+    /// if there is no such limit.
+    pub fn with_room_to_round(&self, limits: &[Window]) -> Option<Vec<Window>> {
+        let mut raised = limits.to_vec();
+        for (item, _) in self.simplex.basic_items() {
+            let columns = raised.iter_mut().zip(&self.sieve.0).zip(&self.items.get(item)[1..]);
+            columns
+                .filter(|((_, mesh), _)| mesh.lower)
+                .for_each(|((limit, _), &value)| limit.low += i128::from(value).abs());
+        }
+        (raised != limits).then_some(raised)
     }
 
     /// The relaxation's solution as a set within `allowed`, if it rounds to one that `is_wanted`.

@@ -5,7 +5,7 @@ use super::simplex::Simplex;
 use super::sums::{add, all_hold};
 
 /// With more items taken in part than this, only all down and all up are tried.
-const ALL_WAYS: usize = 4;
+pub(super) const ALL_WAYS: usize = 4;
 
 /// Items as exact numbers, each to be taken a whole number of times.
 pub(super) struct Items {

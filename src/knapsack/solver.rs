@@ -3,6 +3,7 @@
 use super::extract::Extract;
 use super::frontier::{Detail, Frontier};
 use super::race::{NOTHING, Race, UNBOUNDED};
+use super::round::ALL_WAYS;
 use super::sums::narrow;
 use super::tree::RowTree;
 use super::{Hint, Meter, Pins, Set, Window, branch, coarse};
@@ -17,7 +18,7 @@ const FEW_ROWS: u64 = 24;
 const LARGEST_CORE: usize = 1 << 18;
 /// Work for each row of a core, the first time that it is searched.
 const FIRST_EFFORT: u64 = 400;
-/// Pieces of the frontier for each row of the core.
+/// Items in the coarse bound for each row of the core.
 const PIECES_PER_ROW: usize = 8;
 /// Pieces of the frontier before any core.
 const FIRST_PIECES: usize = 2048;
@@ -129,9 +130,23 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
                 if matches!(goal.aim, Aim::Gap(Tolerance::ZERO)) {
                     detail.precision = 0.0;
                 }
-                detail.most_pieces = PIECES_PER_ROW * FIRST_CORE;
                 size = FIRST_CORE;
                 continue;
+            }
+
+            // With many limits of both directions, neither all up nor all down is likely to fit.
+            if goal.limits.len() > ALL_WAYS
+                && let Some(inner) = frontier.with_room_to_round(goal.limits)
+            {
+                frontier.aim_at(&inner);
+                if frontier.relax(detail, meter)? != NOTHING {
+                    best = frontier.round(&allowed, |profit| race.offer(profit)).or(best);
+                }
+                frontier.aim_at(goal.limits);
+                bound = bound.min(frontier.relax(detail, meter)?);
+                if bound <= race.cutoff {
+                    break;
+                }
             }
 
             let work = effort.saturating_mul(size as u64);
@@ -161,10 +176,16 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
                 size = (4 * size).min(largest);
             }
             detail.precision /= 2.0;
-            detail.most_pieces = (PIECES_PER_ROW * size).min(largest);
+            detail.most_pieces = (4 * detail.most_pieces).min(most_pieces(frontier.tree.width()));
         }
         Ok(Outcome { best, bound: feasible(bound) })
     }
+}
+
+/// The largest frontier. With five limited columns or more, the price plane cuts most nodes and
+/// most rows have to be pieces, so it may take about 500 MiB, and otherwise about 20.
+fn most_pieces(width: usize) -> usize {
+    if width > 5 { (1 << 25) / (width + 16) } else { LARGEST_CORE / (width + 2) }
 }
 
 fn first_detail(precision: f64) -> Detail {

@@ -1,6 +1,6 @@
 //! The undominated partial solutions of the dynamic program, and the choices that led to each.
 
-/// The most states in one list. With the links, the dynamic program stays under 40 MiB.
+/// The most states in one list. With the links, the dynamic program holds about 50 MiB.
 const MOST_STATES: usize = 1 << 18;
 const MOST_LINKS: usize = 1 << 21;
 const NO_LINK: u32 = u32::MAX;

@@ -82,7 +82,7 @@ pub(crate) struct Node<'t> {
     pub objective: Objective,
 }
 
-/// How many second moments a node has. Rows wider than an index's could be go without.
+/// How many second moments a node has. With over 8 limited columns it has none.
 pub(crate) const fn moments(width: usize) -> usize {
     if width <= MAX_PARAMETERS + 1 { width * (width + 1) / 2 } else { 0 }
 }
@@ -123,6 +123,14 @@ impl<'t> Node<'t> {
     pub(super) fn read(&self, values: &'t [I64]) -> impl Iterator<Item = i64> + use<'t> {
         std::iter::once(self.objective_of(values))
             .chain(values[1..].iter().map(|value| value.get()))
+    }
+
+    /// A bound on the objective of any set of its `rows`, whatever the limits.
+    pub(super) fn most_objective(&self, rows: u32) -> i128 {
+        let by_best = i128::from(self.best_objective().max(0)) * i128::from(rows);
+        // The mass counts each loss as a gain, and the sum takes it away again.
+        let gains = i128::midpoint(self.mass.into(), self.objective_of(self.sum).into());
+        if self.objective.value == 0 { by_best.min(gains) } else { by_best }
     }
 
     #[inline]

@@ -33,6 +33,8 @@ pub(super) struct CornerId {
 
 pub(super) struct Front {
     axes: usize,
+    /// The limited columns, for each of which a corner's hint has a price and two windows.
+    columns: usize,
     /// Each corner, after its serial number, which is 0 in a vacant slot.
     slots: Vec<(u64, Corner)>,
     vacant: Vec<usize>,
@@ -42,10 +44,17 @@ pub(super) struct Front {
 }
 
 impl Front {
-    pub fn new(loosest: Point, axes: usize) -> Self {
+    pub fn new(loosest: Point, axes: usize, columns: usize) -> Self {
         let (slots, vacant, by_bound) = Default::default();
-        let mut front =
-            Self { axes, slots, vacant, last_serial: 0, by_place: DominanceTree::new(), by_bound };
+        let mut front = Self {
+            axes,
+            columns,
+            slots,
+            vacant,
+            last_serial: 0,
+            by_place: DominanceTree::new(),
+            by_bound,
+        };
         front.insert(loosest, i64::MAX, Arc::default());
         front
     }
@@ -56,7 +65,7 @@ impl Front {
 
     /// About how many bytes it holds, with room for its vectors to double.
     pub fn memory(&self) -> usize {
-        self.slots.len() * 512 + self.by_bound.len() * 48
+        self.slots.len() * (384 + 80 * self.columns) + self.by_bound.len() * 48
     }
 
     pub fn contains(&self, id: CornerId) -> bool {

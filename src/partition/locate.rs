@@ -95,7 +95,8 @@ pub(super) fn locate_solution<T: RowTree>(space: &Space<T>, corner: &Corner) -> 
 
 /// Searches down the diagonal from `limits` for the lightest set whose profit is `needed`.
 ///
-/// At a *depth* of d, each limit is tighter by a factor of e^d.
+/// At a *depth* of d, each limit is tighter by a factor of d. There is no logarithm here, since
+/// its last digit differs between systems and would change the file.
 fn descend<T: RowTree>(
     space: &Space<T>,
     solver: &mut MultiKnapsack<T>,
@@ -106,30 +107,28 @@ fn descend<T: RowTree>(
 ) -> Result<Set> {
     let parameters = &space.schema.parameters;
     let slack = parameters.iter().map(|it| it.slack.to_f64()).fold(f64::INFINITY, f64::min);
-    let least_step = ((slack + space.schema.gap.to_f64()).ln_1p() / 16.0).max(1e-3);
+    let least_step = 1.0 + ((slack + space.schema.gap.to_f64()) / 16.0).clamp(1e-3, 0.1);
     let (mut tried, mut failed) = (*limits, f64::INFINITY);
     for _ in 0..MOST_STEPS {
         let reached = depth(parameters, limits, &set);
+        // Newton's step: how much deeper the spare profit pays for, at the last prices.
         let rates = parameters
             .iter()
             .zip(tried)
             .map(|(it, limit)| (solver.price(it.slot) * limit as f64).abs());
-        let affordable = (set.profit() as f64 - needed as f64) / rates.sum::<f64>();
-        if !reached.is_finite()
-            || failed - reached < 2.0 * least_step
-            || (affordable < least_step && set.runs.count() > FEW_ROWS)
-        {
+        let affordable = 1.0 + (set.profit() as f64 - needed as f64) / rates.sum::<f64>();
+        let deepest = failed / (least_step * least_step);
+        if reached >= deepest || (affordable < least_step && set.runs.count() > FEW_ROWS) {
             break;
         }
         let step =
-            if affordable.is_finite() { affordable.min(1.0).max(least_step) } else { least_step };
-        let next =
-            (reached + step).min(f64::midpoint(reached, failed).max(failed - 2.0 * least_step));
+            if affordable.is_finite() { affordable.clamp(least_step, 3.0) } else { least_step };
+        let next = (reached * step).min((reached * failed).sqrt().max(deepest));
         for ((limit, parameter), &loosest) in tried.iter_mut().zip(parameters).zip(limits) {
             *limit = if parameter.is_upper() {
-                ((loosest as f64 * (-next).exp()) as i64).min(loosest)
+                ((loosest as f64 / next) as i64).min(loosest)
             } else {
-                ((loosest as f64 * next.exp()).ceil() as i64).max(loosest)
+                ((loosest as f64 * next).ceil() as i64).max(loosest)
             };
         }
         let windows = space.schema.windows(tried);
@@ -149,7 +148,7 @@ fn depth(parameters: &[Parameter], limits: &Point, set: &Set) -> f64 {
         if parameter.is_upper() { limit / total } else { total / limit }
     });
     // `min` passes over the NaN of a zero limit that is met exactly.
-    each.fold(f64::INFINITY, f64::min).ln().max(0.0)
+    each.fold(f64::INFINITY, f64::min).max(1.0)
 }
 
 fn unproved(parameters: &[Parameter], limits: &Point) -> Error {

@@ -9,6 +9,7 @@ mod locate;
 mod space;
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use self::front::{CornerId, Front};
 use self::locate::{Located, Solution, locate_solution, tighten};
@@ -52,17 +53,24 @@ pub(crate) fn generate_partitions<T: RowTree, S: Sink>(
     sink: &mut S,
 ) -> Result<()> {
     let space = Space { tree, schema, cancel };
-    let front = Front::new(space.loosest(), schema.parameters.len());
+    let front = Front::new(space.loosest(), schema.parameters.len(), schema.limited.len());
     let mut state = Partitioner { space: &space, front, sink, recurring: HashMap::new() };
     loop {
         let round =
             state.front.pop_highest((state.front.len() / ROUND_SHARE).clamp(1, LARGEST_ROUND));
         let Some(bound) = round.first().map(|(_, highest)| highest.bound) else { return Ok(()) };
+        // One corner that fails is enough. Those skipped after it are still located below, if it
+        // turns out to be covered.
+        let failed = AtomicBool::new(false);
         let ahead = round.iter().filter(|_| workers.count() > 1).map(|(_, corner)| corner);
-        let mut ahead =
-            workers.map(ahead.collect(), |corner| locate_solution(&space, corner)).into_iter();
+        let ahead = workers.map(ahead.collect(), |corner| {
+            let locate =
+                || locate_solution(&space, corner).inspect_err(|_| failed.store(true, Relaxed));
+            (!failed.load(Relaxed)).then(locate)
+        });
+        let mut ahead = ahead.into_iter();
         for (id, corner) in &round {
-            let located = ahead.next();
+            let located = ahead.next().flatten();
             if !state.front.contains(*id) {
                 continue;
             }

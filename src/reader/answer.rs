@@ -98,7 +98,7 @@ impl Answer {
     }
 
     /// How far the objective falls short of the bound, as a fraction of whichever is nearer to
-    /// zero, rounded up to 12 places. `None` if there is no set, or if that nearer one is zero.
+    /// zero, rounded up to 12 places. `None` if there is no set, or if they differ and one is zero.
     #[must_use]
     pub fn gap(&self) -> Option<Decimal> {
         Tolerance::between(self.set.as_ref()?.profit(), self.bound?)

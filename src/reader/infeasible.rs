@@ -129,7 +129,8 @@ impl Inquiry<'_, '_, '_> {
     }
 
     fn clashes(&mut self, group: &[Limit]) -> Result<bool> {
-        Ok(self.search(group, Objective::PROFIT, Aim::AnySet)?.bound.is_none())
+        Ok(!self.meter.is_interrupted()
+            && self.search(group, Objective::PROFIT, Aim::AnySet)?.bound.is_none())
     }
 
     fn smallest_clash<'l>(&mut self, limits: Vec<Limit<'l>>) -> Result<Vec<Limit<'l>>> {
@@ -151,9 +152,6 @@ impl Inquiry<'_, '_, '_> {
         }
         groups.sort_by_key(Vec::len);
         for group in groups {
-            if self.meter.is_interrupted() {
-                return Ok(limits);
-            }
             if self.clashes(&group)? {
                 return Ok(group);
             }

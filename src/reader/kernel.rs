@@ -1,17 +1,21 @@
 //! Which of a node's 16 boxes hold a point: with AVX2, and portably.
+//!
+//! Keys are never below -1, so a key is outside a side just when one of two differences is
+//! negative. The sign bits of all the differences are gathered with `or`, and read once.
 
 use crate::format::rtree::{Axis, LANES};
 
 /// One bit for each lane whose box holds `keys`.
 #[inline]
 pub(super) fn portable<const N: usize>(node: &[Axis; N], keys: &[i32; N]) -> u32 {
-    let mut outside = [false; LANES];
+    let mut signs = [0; LANES];
     for (axis, &key) in node.iter().zip(keys) {
-        for (lane, outside) in outside.iter_mut().enumerate() {
-            *outside |= (axis.low[lane].get() > key) | (key > axis.high[lane].get());
+        for (lane, sign) in signs.iter_mut().enumerate() {
+            *sign |=
+                key.wrapping_sub(axis.low[lane].get()) | axis.high[lane].get().wrapping_sub(key);
         }
     }
-    outside.iter().rev().fold(0, |lanes, &outside| lanes << 1 | u32::from(!outside))
+    signs.iter().enumerate().fold(0, |lanes, (lane, &sign)| lanes | u32::from(sign >= 0) << lane)
 }
 
 /// The same as [`portable`].
@@ -20,21 +24,22 @@ pub(super) fn portable<const N: usize>(node: &[Axis; N], keys: &[i32; N]) -> u32
 #[inline]
 pub(super) fn avx2<const N: usize>(node: &[Axis; N], keys: &[i32; N]) -> u32 {
     use std::arch::x86_64::{
-        __m256i, _mm256_castsi256_ps, _mm256_cmpgt_epi32, _mm256_movemask_ps, _mm256_or_si256,
-        _mm256_set1_epi32, _mm256_setzero_si256,
+        __m256i, _mm256_castsi256_ps, _mm256_movemask_ps, _mm256_or_si256, _mm256_set1_epi32,
+        _mm256_setzero_si256, _mm256_sub_epi32,
     };
-    let mut outside = [_mm256_setzero_si256(); 2];
+    let mut signs = [_mm256_setzero_si256(); 2];
     for (axis, &key) in node.iter().zip(keys) {
         let key = _mm256_set1_epi32(key);
         let [low, high]: [[__m256i; 2]; 2] = zerocopy::transmute!(*axis);
-        for (half, outside) in outside.iter_mut().enumerate() {
-            let missed = _mm256_or_si256(
-                _mm256_cmpgt_epi32(low[half], key),
-                _mm256_cmpgt_epi32(key, high[half]),
+        for (half, signs) in signs.iter_mut().enumerate() {
+            let both = _mm256_or_si256(
+                _mm256_sub_epi32(key, low[half]),
+                _mm256_sub_epi32(high[half], key),
             );
-            *outside = _mm256_or_si256(*outside, missed);
+            *signs = _mm256_or_si256(*signs, both);
         }
     }
-    let lanes = |half: __m256i| _mm256_movemask_ps(_mm256_castsi256_ps(half)) as u32;
-    !(lanes(outside[0]) | lanes(outside[1]) << 8) & 0xFFFF
+    let outside = |half: __m256i| _mm256_movemask_ps(_mm256_castsi256_ps(half)) as u32;
+    // With `or` in place of the subtraction, the compiler packs the halves first, which is slower.
+    (outside(signs[0]) ^ 0xFFFF) - (outside(signs[1]) << 8)
 }

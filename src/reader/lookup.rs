@@ -1,5 +1,7 @@
 //! Finding a rectangle that holds a point: the hot path. It copies and allocates nothing.
 
+#![expect(clippy::inline_always, reason = "all of it must be compiled with one instruction set")]
+
 use super::{Entry, Index, Opened, Query, kernel};
 use crate::Result;
 use crate::dominance::Point;
@@ -52,13 +54,16 @@ impl Finder {
 
     pub fn fastest(axes: usize) -> Self {
         #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
+        if is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+        {
             #[allow(unsafe_code)]
             fn find_vectorized<'a, const N: usize>(
                 index: &'a Opened,
                 point: &Point,
             ) -> Result<Option<&'a [u8]>> {
-                // SAFETY: this function can only be named here, where AVX2 has been detected.
+                // SAFETY: this function can only be named here, where the features are detected.
                 unsafe { find_with_avx2::<N>(index, point) }
             }
             return for_axes!(find_vectorized, axes);
@@ -76,7 +81,7 @@ fn find_portably<'a, const N: usize>(index: &'a Opened, point: &Point) -> Result
 }
 
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2")]
 fn find_with_avx2<'a, const N: usize>(
     index: &'a Opened,
     point: &Point,
@@ -84,39 +89,110 @@ fn find_with_avx2<'a, const N: usize>(
     find::<N>(index, point, |node, keys| kernel::avx2(node, keys))
 }
 
-#[expect(clippy::inline_always, reason = "it must be compiled with its caller's instruction set")]
+/// Walks over pages that are checked already, which takes no call and so keeps all in registers.
+/// At any other page it starts again with [`find_checking`].
 #[inline(always)]
 fn find<'a, const N: usize>(
     index: &'a Opened,
     point: &Point,
     lanes_holding: impl Fn(&[Axis; N], &[i32; N]) -> u32,
 ) -> Result<Option<&'a [u8]>> {
-    let (tree, view) = (&index.tree, index.pages.view());
-    let Some(top) = tree.height.checked_sub(1) else { return Ok(None) };
-    let keys: [i32; N] = std::array::from_fn(|axis| key(point[axis]));
-    // For each level above the current one, the lanes that are still to be tried.
-    let mut untried = [0_u16; MOST_LEVELS];
-    let (mut level, mut node) = (top, 0);
-    let mut lanes = lanes_holding(tree.node(view, level, node)?, &keys);
+    let (tree, view, keys) = (&index.tree, index.pages.view(), keys(point));
+    let found = under_crown(
+        index,
+        &keys,
+        #[inline(always)]
+        |start| {
+            walk::<N, ()>(
+                start,
+                point,
+                #[inline(always)]
+                |level, node| {
+                    Ok(lanes_holding(tree.checked_node(view, level, node).ok_or(())?, &keys))
+                },
+                #[inline(always)]
+                |entry| tree.entries.get_checked(view, entry).ok_or(()),
+            )
+        },
+    );
+    found.or_else(|()| find_checking::<N>(index, point))
+}
+
+#[cold]
+#[inline(never)]
+fn find_checking<'a, const N: usize>(index: &'a Opened, point: &Point) -> Result<Option<&'a [u8]>> {
+    let (tree, view, keys) = (&index.tree, index.pages.view(), keys::<N>(point));
+    let lanes_holding = |level, node| Ok(kernel::portable(tree.node(view, level, node)?, &keys));
+    under_crown(index, &keys, |start| {
+        walk::<N, _>(start, point, lanes_holding, |entry| tree.entries.get(view, entry))
+    })
+}
+
+/// Gives `search` the level and index of each node to start from, until it finds something.
+#[inline(always)]
+fn under_crown<T, E, const N: usize>(
+    index: &Opened,
+    keys: &[i32; N],
+    search: impl Fn((usize, u64)) -> Result<Option<T>, E>,
+) -> Result<Option<T>, E> {
+    let (level, [mut nodes, mut later]) =
+        match (index.crown.candidates(keys), index.tree.height.checked_sub(1)) {
+            (Some(nodes), _) => (index.crown.level, nodes),
+            (None, Some(top)) => (top, [1, 0]),
+            (None, None) => return Ok(None),
+        };
+    let mut first = 0;
     loop {
-        while lanes == 0 {
-            if level == top {
+        if nodes == 0 {
+            if later == 0 {
                 return Ok(None);
             }
-            (level, node) = (level + 1, node / LANES as u64);
-            lanes = untried[level % MOST_LEVELS].into();
+            (nodes, later, first) = (later, 0, 128);
         }
-        let child = node * LANES as u64 + u64::from(lanes.trailing_zeros());
-        lanes &= lanes - 1;
-        if level > 0 {
-            untried[level % MOST_LEVELS] = lanes as u16;
-            (level, node) = (level - 1, child);
-            lanes = lanes_holding(tree.node(view, level, node)?, &keys);
-            continue;
+        if let Some(found) = search((level, first + u64::from(nodes.trailing_zeros())))? {
+            return Ok(Some(found));
         }
-        let record = tree.entries.get(view, child)?;
-        if StoredEntry::new(record, N).contains(&point[..N]) {
-            return Ok(Some(record));
+        nodes &= nodes - 1;
+    }
+}
+
+#[inline(always)]
+fn keys<const N: usize>(point: &Point) -> [i32; N] {
+    std::array::from_fn(|axis| key(point[axis]))
+}
+
+/// Searches under one node: depth first, lowest lane first.
+#[inline(always)]
+fn walk<'a, const N: usize, E>(
+    (top, mut node): (usize, u64),
+    point: &Point,
+    lanes_holding: impl Fn(usize, u64) -> Result<u32, E>,
+    entry: impl Fn(u64) -> Result<&'a [u8], E>,
+) -> Result<Option<&'a [u8]>, E> {
+    // For each level above the current one, the lanes that are still to be tried.
+    let mut untried = [0_u16; MOST_LEVELS];
+    let mut level = top;
+    loop {
+        let mut lanes = lanes_holding(level, node)?;
+        loop {
+            while lanes == 0 {
+                if level == top {
+                    return Ok(None);
+                }
+                (level, node) = (level + 1, node / LANES as u64);
+                lanes = untried[level % MOST_LEVELS].into();
+            }
+            let child = node * LANES as u64 + u64::from(lanes.trailing_zeros());
+            lanes &= lanes - 1;
+            if level > 0 {
+                untried[level % MOST_LEVELS] = lanes as u16;
+                (level, node) = (level - 1, child);
+                break;
+            }
+            let record = entry(child)?;
+            if StoredEntry::new(record, N).contains(&point[..N]) {
+                return Ok(Some(record));
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Reading an index: open it, search its tree, read its heap, verify it.
 
 mod answer;
+mod crown;
 mod entry;
 mod infeasible;
 mod kernel;
@@ -49,6 +50,7 @@ struct Opened {
     rows: RowLayout,
     heap: Stream,
     tree: TreeLayout,
+    crown: crown::Crown,
     finder: lookup::Finder,
 }
 
@@ -119,12 +121,16 @@ impl Index {
         if header.answers > heap.len() {
             return Err(PageId(0).damaged("it counts more sets than the heap can hold"));
         }
+        let tree = TreeLayout::new(&header, &schema)?;
+        let crown =
+            crown::Crown::new(&tree, pages.view(), schema.parameters.len()).unwrap_or_default();
         Ok(Self(Arc::new(Opened {
             pages,
             text: Stream::new(header.part(Kind::Text), "text")?,
             rows: RowLayout::new(&header, schema.width())?,
             heap,
-            tree: TreeLayout::new(&header, &schema)?,
+            tree,
+            crown,
             finder: lookup::Finder::fastest(schema.parameters.len()),
             info: header.info(schema),
         })))

@@ -3,7 +3,7 @@
 use super::{Answer, Entry, Index, Query, Search, infeasible};
 use crate::Result;
 use crate::dominance::Point;
-use crate::knapsack::{Aim, Goal, Hint, MultiKnapsack, Outcome, Pins, Set, polish};
+use crate::knapsack::{Aim, Goal, Hint, Meter, MultiKnapsack, Outcome, Pins, Set, polish};
 use crate::model::{Tolerance, Window};
 
 /// The work that a default search spends on improving, once its gap is proved.
@@ -16,7 +16,7 @@ impl Index {
     /// If a page on the way is damaged, or the query was made by another index.
     pub fn relaxed(&self, query: &Query<'_>) -> Result<Answer> {
         let Some(entry) = self.lookup(query)? else {
-            return self.explain(query, Pins::NONE, &Search::new());
+            return self.explain(query, Pins::NONE, &mut Search::new().meter());
         };
         let (schema, set) = (self.0.schema(), entry.set()?);
         let within_limits = set.fits(&schema.windows(query.limits));
@@ -29,6 +29,8 @@ impl Index {
     }
 
     /// A set that passes no limit and is within the index's gap of the best; often the best.
+    ///
+    /// A search that has not proved that after 60 seconds is [stopped](crate::Status::Stopped).
     ///
     /// # Errors
     /// If a page on the way is damaged, or the query was made by another index.
@@ -64,7 +66,7 @@ impl Index {
             }
         }
         if outcome.bound.is_none() {
-            return self.explain(query, &pins, search);
+            return self.explain(query, &pins, &mut meter);
         }
         let has_set = outcome.best.is_some();
         Ok(Answer::new(self, outcome, gap, has_set))
@@ -102,10 +104,7 @@ impl Index {
         Ok(Outcome { best, bound: Some(entry.stored().bound()) })
     }
 
-    fn explain(&self, query: &Query<'_>, pins: &Pins, search: &Search) -> Result<Answer> {
-        Ok(Answer::infeasible(
-            self,
-            infeasible::reason(&self.0, &query.limits, pins, &mut search.meter())?,
-        ))
+    fn explain(&self, query: &Query<'_>, pins: &Pins, meter: &mut Meter) -> Result<Answer> {
+        Ok(Answer::infeasible(self, infeasible::reason(&self.0, &query.limits, pins, meter)?))
     }
 }
