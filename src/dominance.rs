@@ -49,7 +49,7 @@ impl<V: Copy + PartialEq> DominanceTree<V> {
             match &mut cell.content {
                 Content::Bucket(points) => break points.push((point, value)),
                 Content::Split { axis, at, halves } => {
-                    cell = &mut halves[usize::from(point[*axis] >= *at)]
+                    cell = &mut halves[usize::from(point[*axis] >= *at)];
                 }
             }
         }
@@ -70,7 +70,7 @@ impl<V: Copy + PartialEq> DominanceTree<V> {
         loop {
             match &mut cell.content {
                 Content::Split { axis, at, halves } => {
-                    cell = &mut halves[usize::from(point[*axis] >= *at)]
+                    cell = &mut halves[usize::from(point[*axis] >= *at)];
                 }
                 Content::Bucket(points) => {
                     if let Some(at) = points.iter().position(|(_, other)| *other == value) {
@@ -92,7 +92,9 @@ impl<V: Copy + PartialEq> DominanceTree<V> {
 impl<V: Copy> Cell<V> {
     fn new(mut points: Vec<(Point, V)>) -> Self {
         let mut top = [i64::MIN; MAX_PARAMETERS];
-        points.iter().for_each(|(point, _)| raise(&mut top, point));
+        for (point, _) in &points {
+            raise(&mut top, point);
+        }
         // Split at the median of the axis that parts the points most evenly, the widest first.
         let mut axes: Vec<usize> = (0..MAX_PARAMETERS).collect();
         if points.len() > BUCKET {

@@ -5,7 +5,7 @@
 //! # Build an index
 //!
 //! A [`Problem`] names the *objective* and the *parameters*: the limits whose values come with each
-//! query. A [`Table`] is a file (CSV, Parquet, SQLite, xlsx) or rows from any iterator.
+//! query. A [`Table`] is a file in one of several formats, or rows from any iterator.
 //!
 //! ```
 //! use opacdb::{Builder, Index, Problem, Search, Status, Table};

@@ -314,13 +314,11 @@ impl<'c> Tree<'c> {
         let scored = partial.map(|(item, amount)| {
             ((amount - amount.round()).abs().sqrt() * priced_size(item), item, amount)
         });
-        let (item, amount) = match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((_, item, amount)) => (item, amount),
-            None => {
-                let item = (0..self.items.len()).find(|&item| is_free(item))?;
-                (item, if self.simplex.is_taken(item) { f64::MAX } else { 0.0 })
-            }
+        let any_free = || {
+            let item = (0..self.items.len()).find(|&item| is_free(item))?;
+            Some((0.0, item, if self.simplex.is_taken(item) { f64::MAX } else { 0.0 }))
         };
+        let (_, item, amount) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).or_else(any_free)?;
         let (least, most) = self.items.bounds[item];
         let cut = (amount as u32).clamp(least, most - 1);
         let [down, up] = [(least, cut), (cut + 1, most)].map(|bounds| Step::Item(item, bounds));

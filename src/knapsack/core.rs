@@ -154,7 +154,7 @@ impl Core {
                 None => self.base = self.profit(shared),
                 Some(at) => {
                     (self.limits[at], self.allowed[at]) =
-                        (self.limits[at].less(shared), self.allowed[at].less(shared))
+                        (self.limits[at].less(shared), self.allowed[at].less(shared));
                 }
             }
         }

@@ -95,8 +95,10 @@ impl<'t, T: RowTree> Frontier<'t, T> {
             let piece = frontier.read(span)?;
             let pinned = pins.touch(&span.positions(tree.rows()));
             let doubtful = || {
-                let room = frontier.pieces.len() < 4 * EXPECTED && !hint.prices.is_empty();
-                room && frontier.widest.passes(&piece.node) && piece.doubt(&hint.prices) > threshold
+                let has_space = frontier.pieces.len() < 4 * EXPECTED && !hint.prices.is_empty();
+                has_space
+                    && frontier.widest.passes(&piece.node)
+                    && piece.doubt(&hint.prices) > threshold
             };
             if span.level > 0 && (pinned || span == root || doubtful()) {
                 spans.extend(span.children(tree.rows()));

@@ -25,7 +25,7 @@ pub(crate) fn find<'a>(
     };
     matching(&|name| name == wanted)
         .or_else(|| matching(&|name| folded(name).eq(folded(wanted))))
-        .unwrap_or_else(|| Err(NoMatch::Unknown(nearest(wanted, names.clone()))))
+        .unwrap_or_else(|| Err(NoMatch::Unknown(nearest(wanted, names))))
 }
 
 pub(crate) fn folded(name: &str) -> impl Iterator<Item = char> {

@@ -56,7 +56,7 @@ impl Crown {
         let parents: Vec<&[Axis]> = (start..start + above).map(parent).collect::<Option<_>>()?;
 
         let mut crown = Self { level, ..Self::default() };
-        for axis in 0..axes {
+        for (axis, slot) in crown.scales.iter_mut().enumerate().take(axes) {
             let side = |node: usize| {
                 let Axis { low, high } = &parents[node / LANES][axis];
                 (low[node % LANES].get(), high[node % LANES].get())
@@ -73,9 +73,11 @@ impl Crown {
             for (node, (low, high)) in (0..count).map(side).enumerate() {
                 let reached =
                     crown.ranges.get_mut(scale.range(low)..=scale.range(high)).unwrap_or_default();
-                reached.iter_mut().for_each(|nodes| nodes[node / 128] |= 1 << (node % 128));
+                for nodes in reached {
+                    nodes[node / 128] |= 1 << (node % 128);
+                }
             }
-            crown.scales[axis] = scale;
+            *slot = scale;
         }
         Some(crown)
     }

@@ -39,14 +39,27 @@ fn the_vector_kernel_finds_the_same_entry_as_the_portable_one() {
 
 #[test]
 fn a_first_lookup_touches_about_one_page_for_each_level() {
-    let index = index(2000, 2, 0.1);
-    let opened = index.0.pages.touched();
-    index
-        .lookup(&index.query().set(0, 700_000).unwrap().set(1, 2_000_000).unwrap())
-        .unwrap()
-        .unwrap();
-    assert_eq!(opened, 1);
-    assert!(index.0.pages.touched() - opened <= index.info().height() + 2);
+    let index = index(2000, 2, 0.05);
+    let query = index.query().set(0, 700_000).unwrap().set(1, 2_000_000).unwrap();
+    index.lookup(&query).unwrap().unwrap();
+    // The schema and the entry are two more.
+    assert!(index.0.pages.touched() <= index.info().height() + 2);
+}
+
+#[test]
+fn starting_from_the_crown_finds_the_same_entry_as_from_the_root() {
+    let mut rng = Pcg64::seed_from_u64(3);
+    for (rows, axes, tolerance) in [(300, 1, 0.005), (300, 2, 0.05), (100, 3, 0.15)] {
+        let (crowned, mut bare) = (index(rows, axes, tolerance), index(rows, axes, tolerance));
+        assert!(crowned.0.crown.candidates(&[0]).is_some());
+        std::sync::Arc::get_mut(&mut bare.0).unwrap().crown = super::crown::Crown::default();
+        for _ in 0..5000 {
+            let point = [(); 8].map(|()| 10_f64.powf(rng.random_range(0.0..7.3)) as i64 - 2);
+            let [fast, plain] =
+                [&crowned, &bare].map(|index| index.0.finder.find(&index.0, &point).unwrap());
+            assert_eq!(fast, plain, "{point:?}");
+        }
+    }
 }
 
 #[test]

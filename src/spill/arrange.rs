@@ -13,6 +13,9 @@ const MOST_AXES: usize = 16;
 /// What each half of a split on disk may buffer.
 const BUFFER: usize = 1 << 20;
 
+/// Sees each block of a file: its records' keys, and the records.
+type Pass<'v, const W: usize> = dyn FnMut(&[[u32; W]], &[u8]) -> Result<()> + 'v;
+
 /// How to arrange records of one kind.
 pub(crate) struct Arrangement<'a, K> {
     /// The bytes in a record.
@@ -96,7 +99,7 @@ impl<K: Fn(&[u8], &mut [u32]) + Sync> Arrangement<'_, K> {
     /// Splits off the `wanted` lowest records, in four passes: one finds the axis, two count their
     /// way to the key at the split, and one deals the records out.
     fn split_on_disk<const W: usize>(&self, mut records: Spool, wanted: u64) -> Result<[Spool; 2]> {
-        let mut pass = |visit: &mut dyn FnMut(&[[u32; W]], &[u8]) -> Result<()>| {
+        let mut pass = |visit: &mut Pass<W>| {
             let mut keyed = Vec::new();
             records.scan(self.record, |block| {
                 self.cancel.check()?;

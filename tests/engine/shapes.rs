@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use opacdb::Direction::{AtMost, Exactly};
-use opacdb::{Cancel, Search, Status};
+use opacdb::{Cancel, Problem, Search, Status, Table};
 use rand::Rng;
 
 use crate::model::{Case, Limit, Row, Terms, numbers, rng, uniform, whole};
@@ -134,4 +134,50 @@ fn a_stopped_search_gives_a_set_that_fits_and_a_true_bound() {
         );
         assert!(case.fits(&limits, &totals) && whole(answer.bound().unwrap()) >= planted[0]);
     }
+}
+
+/// Uniform rows of a profit and ten columns, the first `upper` limited from above and the rest
+/// from below.
+fn ten_limits(rows: usize, upper: usize, search: &Search) -> opacdb::Answer {
+    let (mut rng, names) = (rng(8), (0..=10).map(|at| format!("c{at}")).collect::<Vec<_>>());
+    let table = Table::from_rows(
+        &names,
+        (0..rows).map(move |_| [(); 11].map(|()| rng.random_range(1..=1000))),
+    );
+    let problem =
+        names[1..].iter().enumerate().try_fold(Problem::maximize("c0"), |problem, (at, name)| {
+            if at < upper {
+                problem.fixed_at_most(name, 100 * rows)
+            } else {
+                problem.fixed_at_least(name, 140 * rows)
+            }
+        });
+    opacdb::solve(table, problem.unwrap(), search).unwrap()
+}
+
+#[test]
+fn ten_limits_on_a_large_table_reach_the_gap() {
+    for (rows, upper) in [(40_000, 10), (5000, 5)] {
+        let answer = ten_limits(rows, upper, &Search::new().gap(0.01).unwrap());
+        assert_eq!((answer.status(), answer.within_limits()), (Status::Approximate, true));
+    }
+}
+
+#[test]
+fn with_no_time_at_all_the_bound_is_still_no_more_than_every_profit() {
+    let answer = ten_limits(5000, 5, &Search::new().time_limit(Duration::ZERO));
+    assert!(answer.bound().is_some_and(|bound| whole(bound) <= 5000 * 1000), "{answer:?}");
+}
+
+#[test]
+fn limits_that_clash_only_together_are_proved_infeasible_without_a_search() {
+    // Each row has a = 2b, give or take, so no set has both a <= 50,000 and b >= 30,000.
+    let rows = uniform(9, 1000, 100)
+        .iter()
+        .map(|&[p, b, noise, _]| [p, 2 * b + noise / 9, b * 100 / 99, 0])
+        .collect();
+    let limits = [Limit(1, AtMost, 50_000), Limit(2, opacdb::Direction::AtLeast, 30_000)];
+    let answer =
+        Case::packing(rows, 0, 0).solve(&limits, &Search::new().time_limit(Duration::ZERO));
+    assert_eq!(answer.status(), Status::Infeasible);
 }
