@@ -12,7 +12,8 @@ use crate::model::Tolerance;
 
 /// Rows in the first core. Each next one is four times as large.
 const FIRST_CORE: usize = 16;
-/// With this few rows in a set, rows taken in part make the linear bound weak.
+/// With this few rows in a set, rows taken in part make the linear bound weak. Once
+/// large cores have failed, it is suspected with more.
 const FEW_ROWS: u64 = 24;
 /// The values in the largest core, which bounds the search's memory.
 const LARGEST_CORE: usize = 1 << 18;
@@ -149,8 +150,10 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
                 }
             }
 
-            let work = effort.saturating_mul(size as u64);
             let extract = Extract::new(frontier, &allowed, size, race.cutoff, meter)?;
+            // A core that leaves nothing out can end the search, so it is worth more work.
+            let worth = if extract.outside <= race.cutoff { 4 } else { 1 };
+            let work = effort.saturating_mul(worth * size as u64);
             race.ceiling = extract.outside;
             let counts =
                 meter.capped(work, |meter| branch::search(&extract.core, &mut race, meter));
@@ -158,7 +161,8 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
             bound = bound.min(race.ceiling);
             let complete = extract.outside <= race.cutoff;
 
-            let few_fit = best.as_ref().is_none_or(|set| set.runs.count() <= FEW_ROWS);
+            let few_fit =
+                best.as_ref().is_none_or(|set| set.runs.count() <= FEW_ROWS.max(size as u64 / 8));
             if bound > race.cutoff
                 && !complete
                 && few_fit

@@ -6,7 +6,8 @@ use crate::dominance::Point;
 use crate::knapsack::{Aim, Goal, Hint, Meter, MultiKnapsack, Outcome, Pins, Set, polish};
 use crate::model::{Tolerance, Window};
 
-/// The work that a default search spends on improving, once its gap is proved.
+/// The work that a default search spends on improving, once its gap is proved. It is for a table
+/// of 1,000 rows, and grows with the root of the rows to four times as much.
 const IMPROVING_WORK: u64 = 60_000;
 
 impl Index {
@@ -54,9 +55,9 @@ impl Index {
             let goal = |gap| Goal { limits: &limits, allowed: &limits, aim: Aim::Gap(gap) };
             outcome = solver.search(goal(gap), outcome, &mut meter)?;
             if improves && outcome.proves(gap) {
-                outcome = meter.capped(IMPROVING_WORK, |meter| {
-                    solver.search(goal(Tolerance::ZERO), outcome, meter)
-                })?;
+                let work = IMPROVING_WORK * (self.info().rows / 10).isqrt().clamp(10, 40) / 10;
+                outcome = meter
+                    .capped(work, |meter| solver.search(goal(Tolerance::ZERO), outcome, meter))?;
             }
             if improves && !outcome.proves(Tolerance::ZERO) {
                 outcome.best = outcome
