@@ -49,7 +49,9 @@ fn a_page_that_points_to_itself_is_refused() {
 #[test]
 fn a_tree_whose_every_lane_is_open_leads_only_to_an_error() {
     let (mut file, tree) = (STORED.to_vec(), Part::find(STORED, Kind::Tree));
-    let open = [[i32::MIN.to_le_bytes(); 16], [i32::MAX.to_le_bytes(); 16]].concat().concat();
+    // From the key of a negative limit to that of the largest.
+    let open =
+        [-1, (i64::MAX as f32).to_bits() as i32].map(|key| key.to_le_bytes().repeat(16)).concat();
     let schema = Contents::read(STORED).schema;
     for node in 0..tree.items {
         pages::put(
