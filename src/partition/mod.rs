@@ -9,7 +9,6 @@ mod locate;
 mod space;
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use self::front::{CornerId, Front};
 use self::locate::{Located, Solution, locate_solution, tighten};
@@ -24,6 +23,7 @@ use crate::{Cancel, Result};
 /// A round takes this share of the front, so that its corners are seldom neighbours.
 const ROUND_SHARE: usize = 5;
 const LARGEST_ROUND: usize = 256;
+const AHEAD_PER_THREAD: usize = 4;
 
 /// The limits, for each parameter from `low` to `high` inclusive, that one set answers.
 pub(crate) struct Rectangle {
@@ -54,32 +54,24 @@ pub(crate) fn generate_partitions<T: RowTree, S: Sink>(
 ) -> Result<()> {
     let space = Space { tree, schema, cancel };
     let front = Front::new(space.loosest(), schema.parameters.len(), schema.limited.len());
-    let mut state = Partitioner { space: &space, front, sink, recurring: HashMap::new() };
+    let mut state = Partitioner { space: &space, workers, front, sink, recurring: HashMap::new() };
     loop {
         let round =
             state.front.pop_highest((state.front.len() / ROUND_SHARE).clamp(1, LARGEST_ROUND));
         let Some(bound) = round.first().map(|(_, highest)| highest.bound) else { return Ok(()) };
-        // One corner that fails is enough. Those skipped after it are still located below, if it
-        // turns out to be covered.
-        let failed = AtomicBool::new(false);
-        let ahead = round.iter().filter(|_| workers.count() > 1).map(|(_, corner)| corner);
-        let ahead = workers.map(ahead.collect(), |corner| {
-            let locate =
-                || locate_solution(&space, corner).inspect_err(|_| failed.store(true, Relaxed));
-            (!failed.load(Relaxed)).then(locate)
-        });
-        let mut ahead = ahead.into_iter();
-        for (id, corner) in &round {
-            let located = ahead.next().flatten();
-            if !state.front.contains(*id) {
-                continue;
+        // Threads look only a little ahead, since a set often covers the corners next in line.
+        let ahead = if workers.count() > 1 { AHEAD_PER_THREAD * workers.count() } else { 1 };
+        let mut waiting = round.iter();
+        loop {
+            let next: Vec<_> =
+                waiting.by_ref().filter(|(id, _)| state.front.contains(*id)).take(ahead).collect();
+            if next.is_empty() {
+                break;
             }
-            match located.unwrap_or_else(|| locate_solution(&space, corner))? {
-                Located::Bound(tightened) => state.front.tighten(*id, tightened),
-                Located::Set(tightened, solution) => {
-                    state.front.tighten(*id, Some(tightened));
-                    state.serve(*id, &solution)?;
-                }
+            for (id, located) in
+                workers.map(next, |(id, corner)| (*id, locate_solution(&space, corner)))
+            {
+                state.apply(id, located)?;
             }
         }
         let memory = state.front.memory() + state.recurring.len() * (64 + 8 * schema.width());
@@ -89,6 +81,7 @@ pub(crate) fn generate_partitions<T: RowTree, S: Sink>(
 
 struct Partitioner<'a, T, S: Sink> {
     space: &'a Space<'a, T>,
+    workers: &'a Workers,
     front: Front,
     sink: &'a mut S,
     /// By their totals, the sets that left a corner above them unserved, and so may be found again.
@@ -96,6 +89,21 @@ struct Partitioner<'a, T, S: Sink> {
 }
 
 impl<T: RowTree, S: Sink> Partitioner<'_, T, S> {
+    /// Acts on what was found for the corner `id`, unless another's set has covered it since.
+    fn apply(&mut self, id: CornerId, located: Result<Located>) -> Result<()> {
+        if !self.front.contains(id) {
+            return Ok(());
+        }
+        match located? {
+            Located::Bound(tightened) => self.front.tighten(id, tightened),
+            Located::Set(tightened, solution) => {
+                self.front.tighten(id, Some(tightened));
+                self.serve(id, &solution)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Emits a rectangle for each corner that `solution`, found for the corner `id`, can serve.
     fn serve(&mut self, id: CornerId, solution: &Solution) -> Result<()> {
         let Solution { set, hint } = solution;
@@ -106,17 +114,23 @@ impl<T: RowTree, S: Sink> Partitioner<'_, T, S> {
             Some(&rows) => rows,
             None => self.sink.store(set)?,
         };
+        let mut above = self.front.above(&lower);
+        for &other in &above {
+            self.front.inherit(other, &hints, &self.space.windows(&self.front.corner(other).point));
+        }
+        let (space, front) = (self.space, &self.front);
+        let in_doubt = above
+            .iter()
+            .filter(|&&id| front.corner(id).bound > reach && !front.corner(id).is_tight);
+        for (other, tightened) in
+            self.workers.map(in_doubt.collect(), |&id| (id, tighten(space, front.corner(id))))
+        {
+            self.front.tighten(other, tightened?);
+        }
+        above.retain(|&other| self.front.contains(other));
+
         let mut served = Vec::new();
-        for other in self.front.above(&lower) {
-            let windows = self.space.windows(&self.front.corner(other).point);
-            self.front.inherit(other, &hints, &windows);
-            if self.front.corner(other).bound > reach && !self.front.corner(other).is_tight {
-                let tightened = tighten(self.space, self.front.corner(other))?;
-                self.front.tighten(other, tightened);
-            }
-            if !self.front.contains(other) {
-                continue;
-            }
+        for other in above {
             let corner = self.front.corner(other);
             if corner.bound <= reach {
                 self.sink.push(
