@@ -2,7 +2,7 @@
 
 use super::extract::Extract;
 use super::frontier::{Detail, Frontier};
-use super::race::{NOTHING, Race, UNBOUNDED};
+use super::race::{NOTHING, Race};
 use super::round::ALL_WAYS;
 use super::sums::narrow;
 use super::tree::RowTree;
@@ -20,7 +20,7 @@ const LARGEST_CORE: usize = 1 << 18;
 /// Work for each row of a core, the first time that it is searched.
 const FIRST_EFFORT: u64 = 400;
 /// Items in the coarse bound for each row of the core.
-const PIECES_PER_ROW: usize = 8;
+const COARSE_PER_ROW: usize = 8;
 /// Pieces of the frontier before any core.
 const FIRST_PIECES: usize = 2048;
 
@@ -115,7 +115,7 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
         let frontier = &mut self.frontier;
         frontier.aim_at(goal.limits);
         let allowed = frontier.left_of(goal.allowed);
-        let largest = LARGEST_CORE / (frontier.tree.width() + 2);
+        let largest = largest_core(frontier.tree.width());
         let (mut size, mut effort) = (0, FIRST_EFFORT);
         let mut detail = first_detail(self.precision);
         while bound > race.cutoff {
@@ -169,7 +169,7 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
                 && frontier.simplex.is_priced()
                 && !meter.is_out()
             {
-                let size = (PIECES_PER_ROW * size).min(largest);
+                let size = (COARSE_PER_ROW * size).min(largest);
                 let coarse = |meter: &mut Meter| coarse::bound(frontier, size, race.cutoff, meter);
                 bound = bound.min(meter.capped(effort.saturating_mul(size as u64), coarse)?);
             }
@@ -186,10 +186,15 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
     }
 }
 
+/// The rows in the largest core.
+fn largest_core(width: usize) -> usize {
+    LARGEST_CORE / (width + 2)
+}
+
 /// The largest frontier. With five limited columns or more, the price plane cuts most nodes and
 /// most rows have to be pieces, so it may take about 500 MiB, and otherwise about 20.
 fn most_pieces(width: usize) -> usize {
-    if width > 5 { (1 << 25) / (width + 16) } else { LARGEST_CORE / (width + 2) }
+    if width > 5 { (1 << 25) / (width + 16) } else { largest_core(width) }
 }
 
 fn first_detail(precision: f64) -> Detail {
@@ -197,5 +202,5 @@ fn first_detail(precision: f64) -> Detail {
 }
 
 fn feasible(bound: i128) -> Option<i64> {
-    (bound != NOTHING).then(|| narrow(bound.min(UNBOUNDED)))
+    (bound != NOTHING).then(|| narrow(bound))
 }

@@ -20,7 +20,7 @@ use crate::model::Schema;
 use crate::workers::Workers;
 use crate::{Cancel, Result};
 
-/// A round takes this share of the front, so that its corners are seldom neighbours.
+/// A round takes this share of the front, so that its corners' bounds are all near the highest.
 const ROUND_SHARE: usize = 5;
 const LARGEST_ROUND: usize = 256;
 const AHEAD_PER_THREAD: usize = 4;
