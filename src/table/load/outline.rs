@@ -109,6 +109,10 @@ impl<T> Outline<T> {
         if self.open_rows > 1 {
             self.chance *= (chance * f64::from(self.open_rows)).min(1.0);
         }
+        // Data meets its running mean again and again, and a product of many chances is always small.
+        if self.pattern == Pattern::AverageLast && self.summaries.len() >= 4 {
+            self.chance *= 4.0;
+        }
         self.summaries.push(summary);
         self.closed_rows += std::mem::take(&mut self.open_rows);
         self.open.fill(Spread::default());

@@ -6,7 +6,7 @@ use super::faults::{Faults, Flaw};
 use super::matches::Matches;
 use super::options::{Missing, TotalsRow};
 use super::plan::Plan;
-use super::ruled::Sieve;
+use super::ruled::Judge;
 use super::staged::{self, Fate, Outcomes, Tagged};
 use super::style::Style;
 use super::trial::Trial;
@@ -68,7 +68,7 @@ pub(super) struct Stager<'p> {
     /// For cells that are read as numbers, where a wrong guess at the encoding cannot go unseen.
     numbers: Decoder,
     texts: Decoder,
-    sieve: Sieve,
+    judge: Judge,
 }
 
 impl<'p> Stager<'p> {
@@ -81,7 +81,7 @@ impl<'p> Stager<'p> {
             cells: vec![Tagged::ABSENT; plan.summed.len()],
             numbers: Decoder::default(),
             texts: Decoder::default(),
-            sieve: plan.ruled.as_ref().map(Sieve::new).unwrap_or_default(),
+            judge: plan.ruled.as_ref().map(Judge::new).unwrap_or_default(),
         }
     }
 }
@@ -101,7 +101,7 @@ impl Visitor for Stager<'_> {
         for (at, summed) in plan.summed.iter().enumerate() {
             if !summed.always
                 && let Some(ruled) = &plan.ruled
-                && !(passed.is_some() && self.sieve.needs(ruled, at, &plan.texts, &cell))
+                && !(passed.is_some() && self.judge.needs(ruled, at, &plan.texts, &cell))
             {
                 // An absent cell in an incomplete row is the one that it lacks.
                 self.cells[at] = Tagged::whole(0);
@@ -160,7 +160,7 @@ impl Visitor for Stager<'_> {
                 }
             }
             if sifting.is_some() {
-                self.sieve.put(&mut self.bytes);
+                self.judge.put(&mut self.bytes);
             }
         }
         self.rows += 1;
@@ -204,7 +204,7 @@ impl Stager<'_> {
         line: u64,
         cell: &impl Fn(usize) -> Value<'v>,
     ) -> Option<(usize, Flaw)> {
-        let judged = self.sieve.judge(question, cell, |slot, test| {
+        let judged = self.judge.judge(question, cell, |slot, test| {
             let (rules, style) = (&self.plan.rules, &mut self.findings.styles[slot]);
             let decoder = &mut self.texts;
             Trial { value: cell(slot), line, passing: true, rules, style, decoder }

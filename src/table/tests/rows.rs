@@ -190,6 +190,14 @@ fn random_rows_seldom_fall_into_groups() {
         seen.warnings.iter().any(|it| it.contains("sums up"))
     });
     assert!(grouped.count() <= 3);
+    // A long column meets its own running mean again and again.
+    let problem = Problem::maximize("price").at_most("count");
+    let averaged = (0..60).filter(|_| {
+        let table =
+            Table::from_rows(["price"], (0..1100).map(|_| [below(100)]).collect::<Vec<_>>());
+        load(table, &problem).unwrap().warnings.iter().any(|it| it.contains("sums up"))
+    });
+    assert!(averaged.count() <= 3);
 }
 
 #[cfg(feature = "csv")]

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
 
-use super::sieve::each_pass;
+use super::judge::each_pass;
 use crate::Decimal;
 use crate::model::names::composed_bytes;
 use crate::rules::{Rows, Term};

@@ -21,7 +21,7 @@ const MEMORY: usize = 1 << 20;
 
 /// The state of one thread's judging.
 #[derive(Default)]
-pub(in crate::table::load) struct Sieve {
+pub(in crate::table::load) struct Judge {
     /// Those of the row at hand.
     passes: Vec<u8>,
     /// For each filter, the last row that may pass it. Rows count from 1.
@@ -37,7 +37,7 @@ pub(in crate::table::load) struct Sieve {
     decoder: Decoder,
 }
 
-impl Sieve {
+impl Judge {
     pub fn new(ruled: &Ruled) -> Self {
         let mut slots = ruled.condition_slots.clone();
         slots.sort_unstable();
