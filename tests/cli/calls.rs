@@ -80,6 +80,16 @@ fn threads_and_memory_do_not_change_the_file() {
 }
 
 #[test]
+fn the_help_of_each_command_starts_with_its_line_in_the_list() {
+    let list = Folder::new().run("--help").ok().out;
+    for command in ["demo", "build", "query", "solve", "info", "verify", "export", "completions"] {
+        let help = Folder::new().run(&format!("{command} --help")).ok().out;
+        let line = format!("  {command:12} {}\n", help.lines().next().unwrap());
+        assert!(list.contains(&line), "{line}{list}");
+    }
+}
+
+#[test]
 fn every_command_that_takes_arguments_has_examples_in_its_help() {
     let commands = ["", "build", "query", "solve", "info", "verify", "export", "completions"];
     for command in commands.into_iter().chain(cfg!(feature = "plot").then_some("plot")) {

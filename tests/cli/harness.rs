@@ -80,7 +80,24 @@ impl Folder {
         command.args(shlex::split(line).unwrap()).current_dir(self.0.path());
         command.envs(["TMPDIR", "TMP"].map(|name| (name, self.0.path())));
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        #[cfg(unix)]
+        Self::reset_signals(&mut command);
         command
+    }
+
+    /// Tests that run in the background inherit ignored signals, which `opac` would respect.
+    #[cfg(unix)]
+    #[allow(unsafe_code)]
+    fn reset_signals(command: &mut Command) {
+        // SAFETY: `signal` is async-signal-safe, and nothing else is called before `exec`.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(command, || {
+                for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM] {
+                    libc::signal(signal, libc::SIG_DFL);
+                }
+                Ok(())
+            });
+        }
     }
 
     /// With a pipe to its standard input.

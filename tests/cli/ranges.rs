@@ -61,3 +61,9 @@ fn a_picture_holds_a_parameter_only_within_its_range() {
     folder.run("plot t.opac -o p.svg").ok();
     assert!(String::from_utf8(folder.read("p.svg")).unwrap().contains("for a range of limits"));
 }
+
+#[test]
+fn a_batch_names_the_query_that_is_outside_its_range() {
+    let queries = "weight\n50\n60\n90\n70\n";
+    folder().feed("query t.opac --batch - --relaxed", queries).fails(1, &["query 3: ", "80"]);
+}

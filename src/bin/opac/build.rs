@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, Once, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use opacdb::{Builder, Decimal, Progress, Stage};
@@ -104,7 +104,7 @@ pub fn run(options: &Options) -> Result {
     let latest = Arc::new(Mutex::new(None));
     let (shared, advised) = (Arc::clone(&latest), Once::new());
     let builder = builder.on_progress(move |progress| {
-        *shared.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);
+        *shared.lock().unwrap_or_else(PoisonError::into_inner) = Some((progress, Instant::now()));
         if let Some(advice) = progress.advice() {
             let example = "as in --at-most COL=LOW..HIGH";
             advised.call_once(|| progress::warn_above(&format!("{advice}, {example}")));
@@ -137,14 +137,23 @@ pub fn run(options: &Options) -> Result {
     })
 }
 
-fn activity(progress: Option<Progress>) -> Activity {
-    let Some(progress) = progress else { return ("reading the table".to_owned(), None) };
+/// From the `latest` report, and when that came.
+fn activity(latest: Option<(Progress, Instant)>) -> Activity {
+    /// A turn on a tile is seldom longer, unless it is held up by one corner.
+    const LONG_TURN: Duration = Duration::from_secs(3);
+    let Some((progress, when)) = latest else { return ("reading the table".to_owned(), None) };
     let message = match progress.stage() {
         Stage::Reading => format!("reading the table: {}", counted(progress.done(), "row")),
         Stage::Arranging => "arranging the rows".to_owned(),
         Stage::Partitioning => format!("solving: {}", counted(progress.done(), "rectangle")),
         _ => "writing the index".to_owned(),
     };
-    let left = progress.time_left().map(|left| format!(", about {} left", rough_time(left)));
-    (message + &left.unwrap_or_default(), progress.fraction())
+    let is_held_up = progress.stage() == Stage::Partitioning && when.elapsed() > LONG_TURN;
+    let left = match progress.time_left() {
+        _ if is_held_up => ", at limits that are hard to prove".to_owned(),
+        Some(left) => format!(", about {} left", rough_time(left)),
+        None => String::new(),
+    };
+    // What is not done must not round to 100%.
+    (message + &left, progress.fraction().map(|done| done.min(0.99)))
 }

@@ -1,25 +1,23 @@
 //! Ctrl-C as a request to stop. It is caught only while there is a file to clear away or a set to
-//! show; at other times, and when pressed again, it ends the program as it would any other.
+//! show; at other times, and when pressed again a second later, it ends the program as usual.
 
 use std::ffi::c_int;
-use std::sync::atomic::AtomicBool;
+use std::sync::LazyLock;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Arc, LazyLock};
-use std::thread;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::time::{Duration, Instant};
 
 use opacdb::Cancel;
 use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
+use signal_hook::low_level;
 
 /// How often a waiting thread looks for a signal.
 pub const POLL: Duration = Duration::from_millis(10);
 /// Signals this close together are one request: `timeout` and some shells send theirs twice.
 const GRACE: Duration = Duration::from_secs(1);
 
-static SIGNALLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static CANCEL: LazyLock<Cancel> = LazyLock::new(Cancel::new);
-static FATAL: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+static FATAL: AtomicBool = AtomicBool::new(false);
 
 /// While it lives, a signal raises [`cancel`] and the program goes on.
 #[must_use]
@@ -42,14 +40,8 @@ impl Caught {
     }
 
     fn signals(signals: &[c_int]) -> Self {
-        static WATCHED: LazyLock<bool> =
-            LazyLock::new(|| thread::Builder::new().stack_size(64 << 10).spawn(watch).is_ok());
         FATAL.store(false, SeqCst);
-        // Where the system refuses the thread or a handler, the signal keeps its usual effect.
-        for &signal in signals.iter().filter(|signal| *WATCHED && !is_ignored(**signal)) {
-            let _ = flag::register_conditional_default(signal, FATAL.clone())
-                .and_then(|_| flag::register(signal, SIGNALLED.clone()));
-        }
+        signals.iter().filter(|signal| !is_ignored(**signal)).for_each(|&signal| catch(signal));
         Self(())
     }
 }
@@ -79,13 +71,24 @@ fn is_ignored(_: c_int) -> bool {
     false
 }
 
-/// Passes a signal on to the engine, which a handler cannot do in safe code.
-fn watch() {
-    while !requested() {
-        thread::sleep(POLL);
-    }
-    thread::sleep(GRACE);
-    FATAL.store(true, SeqCst);
+/// Where the system refuses a handler, the signal keeps its usual effect.
+#[allow(unsafe_code)]
+fn catch(signal: c_int) {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    /// When the first signal came, in milliseconds from the start.
+    static FIRST: AtomicU64 = AtomicU64::new(u64::MAX);
+    let (cancel, start) = (cancel(), *START);
+    let handle = move || {
+        let now = start.elapsed().as_millis() as u64;
+        let waited = Duration::from_millis(now.saturating_sub(FIRST.fetch_min(now, SeqCst)));
+        if FATAL.load(SeqCst) || waited >= GRACE {
+            let _ = low_level::emulate_default_handler(signal);
+        }
+        cancel.cancel();
+    };
+    // SAFETY: the handler reads the monotonic clock, touches atomics and may raise the signal again.
+    // All of that is async-signal-safe, and none of it can panic.
+    let _ = unsafe { low_level::register(signal, handle) };
 }
 
 /// The flag to hand to the engine.
@@ -93,16 +96,13 @@ pub fn cancel() -> &'static Cancel {
     &CANCEL
 }
 
-/// Whether the work is to stop. If so, the engine knows it too.
+/// Whether the work is to stop.
 pub fn requested() -> bool {
-    if SIGNALLED.load(SeqCst) {
-        CANCEL.cancel();
-    }
     CANCEL.is_cancelled()
 }
 
 /// Makes a write past `ulimit -f` fail like any other, so that it is reported and cleared away.
 pub fn survive_file_size_limit() {
     #[cfg(unix)]
-    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
 }

@@ -46,7 +46,9 @@ struct Opac {
     command: Command,
 }
 
+// Only the options of the subcommand that is called are built, which shortens every start.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Make a stock of cables, index it and ask it some questions
     Demo(demo::Options),

@@ -14,8 +14,8 @@ use crate::progress::SearchMeter;
 
 const EXAMPLES: &str = "\
 A parameter that is left out is unlimited. Unless --relaxed is given, the answer never passes a
-limit, and is within the index's gap of the best. A rule is added to those that the index stores, and
-may use the columns that it holds, kept ones too.
+limit, and is within the index's gap of the best. A rule is added to those that the index stores,
+and may use the columns that it holds, kept ones too.
 
 Examples:
   opac query cables.opac --at-most weight=50 --at-most length=90

@@ -46,7 +46,7 @@ impl Rules {
     }
 }
 
-/// The rules of a problem, which may take a row several times.
+// The rules of a problem, which may take a row several times. A doc comment would replace the help.
 #[derive(Args)]
 pub struct ProblemRules {
     #[command(flatten)]

@@ -121,7 +121,7 @@ impl TableOptions {
     }
 }
 
-/// Those of [`TableOptions`] that a batch may need.
+// Those of `TableOptions` that a batch may need. A doc comment would replace the help.
 #[derive(Args)]
 #[command(next_help_heading = "Batch")]
 pub struct BatchOptions {

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 use opacdb::Table;
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::interrupt;
 use crate::output::{self, OutputOptions};
 use crate::query::Asker;
@@ -73,13 +73,15 @@ fn answer(asker: &Asker, share: Share, format: OutputOptions, out: &mut dyn Writ
         if interrupt::requested() {
             return Err(interrupted());
         }
+        let placed = |failure: Failure| failure.at(format_args!("query {number}"));
         let Some(most) = asker.top else {
-            let answer = found.next().map_or_else(|| asker.ask(values), |found| Ok(found?))?;
-            format.batch_answer(out, number, false, &answer, values)?;
+            let answer = found.next().map_or_else(|| asker.ask(values), |found| Ok(found?));
+            format.batch_answer(out, number, false, &answer.map_err(placed)?, values)?;
             continue;
         };
-        for answer in asker.rank(values)?.take(most as usize) {
-            format.batch_answer(out, number, true, &answer?, values)?;
+        for answer in asker.rank(values).map_err(placed)?.take(most as usize) {
+            let answer = answer.map_err(|error| placed(error.into()))?;
+            format.batch_answer(out, number, true, &answer, values)?;
         }
     }
     share.fault.map_or(Ok(()), Err)

@@ -24,12 +24,13 @@ use slice::Slice;
 
 const EXAMPLES: &str = "\
 A page is one file that needs no server and no network. It has a slider for each parameter, and
-shows the best stored set within the limits. A limit with a value is where its slider starts.
+shows the best stored set within the limits, so build its index with --slack 0. A limit with a value
+is where its slider starts.
 
 In a picture, one parameter is drawn as a curve of the objective, with a band up to the bound. Two
 are drawn as the index's rectangles, coloured by objective. A limit with a value holds its parameter
 there, and one without makes it an axis; by default the axes are the first two parameters that are
-not held. Any other is unlimited.
+not held. Any other is unlimited, so one with a range has to be held.
 
 Examples:
   opac plot cables.opac -o cables.html --at-most weight=25
@@ -43,7 +44,7 @@ pub struct Options {
     #[command(flatten)]
     file: IndexFile,
     /// Where to write the page or picture; its name ends in .html, .svg or .png
-    #[arg(short, long, value_name = "PICTURE")]
+    #[arg(short, long, value_name = "OUTPUT")]
     output: PathBuf,
     /// The scale of the axes, colours and sliders [default: log for rectangles without a range]
     #[arg(long, value_name = "SCALE")]
