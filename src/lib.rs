@@ -1,6 +1,6 @@
 //! An embedded index for one kind of question: *which rows of this table give the best total within
 //! these limits?* It is solved once for every possible limit and written to one immutable file,
-//! which then answers from a memory map in nanoseconds, with a proven bound.
+//! which then answers from a memory map, with a proven bound. A lookup there takes nanoseconds.
 //!
 //! # Build an index
 //!
@@ -119,9 +119,12 @@ mod reader;
 mod rules;
 mod spill;
 mod table;
+mod vector;
 mod workers;
 
-pub use builder::{Builder, Executor, Progress, Report, Stage, Worker};
+pub use builder::{Builder, Progress, Report, Stage};
+#[doc(hidden)]
+pub use builder::{Executor, Worker};
 pub use direct::{solve, solve_top};
 pub use error::{Error, ErrorKind, Excerpt, Remedy, Result, Setting, Warning};
 pub use model::{

@@ -157,6 +157,7 @@ impl Builder {
     ///
     /// # Errors
     /// As [`build`](Self::build), and with [`ErrorKind::Io`](crate::ErrorKind::Io) if the executor fails.
+    #[doc(hidden)]
     pub fn build_on(
         &self,
         table: Table<'_>,

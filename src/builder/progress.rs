@@ -75,7 +75,7 @@ pub(super) struct Outlook {
 }
 
 impl Outlook {
-    const LONG: Duration = Duration::from_secs(20);
+    const LONG: Duration = Duration::from_secs(10);
     const LARGE: f64 = 50e6;
     /// Estimates from fewer rectangles than this, made in less time, are not to be acted on.
     const SETTLED: (u64, Duration) = (20_000, Duration::from_secs(1));

@@ -37,12 +37,6 @@ impl Setting {
         self.name
     }
 
-    /// The first of the [`values`](Self::values).
-    #[must_use]
-    pub fn value(&self) -> Option<&str> {
-        self.values.first().map(String::as_str)
-    }
-
     /// What to give the option, without quotes: nothing for a switch or where the user must
     /// choose, and several for one that is to be repeated.
     #[must_use]
@@ -97,11 +91,6 @@ pub struct Remedy {
 }
 
 impl Remedy {
-    /// The options that it names, in order.
-    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
-        self.settings.iter().map(|(_, setting)| setting)
-    }
-
     /// The advice, with each option as `word` writes it.
     pub fn worded(&self, mut word: impl FnMut(&Setting) -> String) -> String {
         let (mut text, mut done) = (String::new(), 0);

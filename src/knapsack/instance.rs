@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::formulation::Formulation;
 use super::presolve::selection::{promising, undominated};
 use super::search::row_tree::RowTreeSearch;
-use super::{Hint, Meter, Pins, Window};
+use super::{Hint, Meter, Outcome, Pins, Runs, Set, Window};
 use crate::format::row_tree::{RowTree, Span};
 use crate::model::{Constraints, Copies, Tolerance};
 use crate::{Cancel, Result};
@@ -43,6 +43,15 @@ impl<'t, T: RowTree> Instance<'t, T> {
         let meter = Meter::new(None, cancel).with_resources(memory, 1);
         Ok(self.constraints.is_empty()
             || self.prepared(&meter)?.is_none_or(|it| it.partial.is_none()))
+    }
+
+    /// `outcome`, with the empty set if that fits and its search was stopped before finding any.
+    pub fn or_empty(&self, mut outcome: Outcome, limits: &[Window]) -> Result<Outcome> {
+        if outcome.best.is_none() && outcome.bound.is_some() && self.pins.required.count() == 0 {
+            let empty = Set::summed(self.tree, Runs::default())?;
+            outcome.best = (empty.fits(limits) && self.constraints.hold(&[])).then_some(empty);
+        }
+        Ok(outcome)
     }
 
     /// Its integer program, made when it is first asked for. `None` if the meter is interrupted first.

@@ -16,11 +16,15 @@ use super::search::row_tree::RowTreeSearch;
 use super::sums::narrow;
 use super::{Goal, Hint, Instance, Meter, Outcome, Set, Window};
 use crate::Result;
-use crate::format::row_tree::RowTree;
+use crate::format::row_tree::{RowTree, Span};
 use crate::model::Tolerance;
 
 /// Work on the row tree before the integer program is made, beside about what making it costs.
 const TREE_FIRST: u64 = 40_000;
+/// With more limits and rows than these, the price plane cuts nearly every node of the tree, and even
+/// its first relaxation takes longer than the program's.
+const MANY_LIMITS: usize = 12;
+const MANY_ROWS: u32 = 4096;
 
 /// A solver for limits near one point, which keeps its relaxation from one question to the next.
 pub(crate) struct MultiKnapsack<'t, T> {
@@ -79,6 +83,7 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
                 .collect(),
             lagrangian: root.relaxation.lagrangian.bound,
             limits: limits.collect(),
+            halves: None,
         }
     }
 
@@ -115,20 +120,25 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
         let mut effort =
             TREE_FIRST + (u64::from(rows.rows()) * rows.width() as u64).min(64 * TREE_FIRST);
         // The tree has the dynamic programs, which suit a limit or two, so then it keeps its share.
+        // So it does where the rounded program is sure to end, which branching is not.
         // A program of only the rows that fit can find sets, but not prove a bound.
         let share = match (limited, fits) {
             (..=2, _) => 1,
+            _ if goal.allowed != goal.limits && self.is_packing(goal.limits)? => 1,
             (_, true) => 64,
             (_, false) => 8,
         };
+        let mut skips_tree = fits && limited > MANY_LIMITS && rows.rows() > MANY_ROWS;
         loop {
             let Some(tree) = &mut self.tree else { return self.search_program(goal, known, meter) };
             if limited < 2 || tree.is_exact_sum() {
                 return tree.search(goal, known, meter);
             }
-            known = meter.capped(effort, |meter| tree.search(goal, known, meter))?;
-            if incumbent(goal, &known).is_settled() || meter.is_out() {
-                return Ok(known);
+            if !std::mem::take(&mut skips_tree) {
+                known = meter.capped(effort, |meter| tree.search(goal, known, meter))?;
+                if incumbent(goal, &known).is_settled() || meter.is_out() {
+                    return Ok(known);
+                }
             }
             let work = effort.saturating_mul(share);
             known = meter.capped(work, |meter| self.search_program(goal, known, meter))?;
@@ -137,6 +147,31 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
             }
             effort = effort.saturating_mul(4);
         }
+    }
+
+    /// Lowers the bound by branching on the few rows that weaken it most. With rules it does nothing.
+    pub fn branch(&mut self, goal: Goal, known: Outcome, meter: &mut Meter) -> Result<Outcome> {
+        match &mut self.tree {
+            Some(tree) => tree.branch(goal, known, meter),
+            None => Ok(known),
+        }
+    }
+
+    /// Whether the last [`branch`](Self::branch) split any region.
+    pub fn has_branched(&self) -> bool {
+        self.tree.as_ref().is_some_and(|tree| tree.regions.is_split())
+    }
+
+    /// The prices of the last [`branch`](Self::branch), if it split any region.
+    pub fn branched_hint(&self) -> Option<Hint> {
+        self.tree.as_ref()?.regions.hint()
+    }
+
+    /// Whether every limit is an upper one, on a column with no negative value.
+    pub fn is_packing(&self, limits: &[Window]) -> Result<bool> {
+        let root = self.instance.tree.node(Span::root(self.instance.tree.rows()))?;
+        let mut each = limits.iter().zip(&root.min[1..]);
+        Ok(each.all(|(it, least)| *it == Window::OPEN || (it.low <= 0 && least.get() >= 0)))
     }
 
     /// What a search of an integer program of so many `rows` holds.

@@ -273,14 +273,19 @@ pub(crate) struct Columns {
 
 impl Columns {
     pub fn new(program: &Program) -> Self {
+        Self::within(program, |_| true)
+    }
+
+    /// Of the constraints that are `wanted` alone.
+    pub fn within(program: &Program, wanted: impl Fn(&Weights) -> bool) -> Self {
         // Each start is counted two places on, so that filling moves it to its own.
         let mut starts = vec![0; program.len() + 2];
-        for weights in program.constraints() {
+        for weights in program.constraints().filter(&wanted) {
             weights.each(|at, weight| starts[at + 2] += usize::from(weight != 0));
         }
         (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
         let mut entries = vec![(0, 0); starts[program.len() + 1]];
-        for (weights, constraint) in program.constraints().zip(0..) {
+        for (weights, constraint) in program.constraints().zip(0..).filter(|it| wanted(&it.0)) {
             weights.each(|at, weight| {
                 if weight != 0 {
                     entries[starts[at + 1]] = (constraint, weight);

@@ -93,7 +93,8 @@ impl Ranking {
         if !std::mem::replace(&mut self.has_begun, true) {
             let instance = Instance::new(tree, constraints, pins, limits);
             let mut solver = MultiKnapsack::new(&instance, limits, &Hint::default(), gap)?;
-            let Outcome { best, bound } = solver.search(goal, Outcome::UNKNOWN, meter)?;
+            let outcome = solver.search(goal, Outcome::UNKNOWN, meter)?;
+            let Outcome { best, bound } = instance.or_empty(outcome, limits)?;
             self.top = bound.map_or(NOTHING, i128::from);
             self.keep(None, best, self.top);
             return Ok(self.give());

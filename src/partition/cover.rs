@@ -13,7 +13,7 @@ use super::neighbours::Neighbours;
 use super::{Rectangle, Space, Tile};
 use crate::Result;
 use crate::format::row_tree::RowTree;
-use crate::knapsack::{Meter, Set};
+use crate::knapsack::{Hint, Meter, Set};
 
 /// A round takes this share of the front, so that its corners' bounds are all near the highest.
 const ROUND_SHARE: usize = 5;
@@ -28,6 +28,8 @@ const MOST_RUNS: usize = 1 << 20;
 const MOST_RECTANGLES: usize = 1 << 15;
 /// The work, beside the solver's own, of placing a rectangle.
 const RECTANGLE_WORK: usize = 300;
+/// Corners are solved to see if a set serves them while at least one in so many is served.
+const TRIES: i64 = 8;
 
 /// What a turn made.
 pub(crate) struct Cover {
@@ -49,9 +51,11 @@ pub(crate) fn cover<T: RowTree>(space: &Space<T>, tile: &Tile) -> Result<Cover> 
         front: Front::new(tile, space.axes()),
         meter: Meter::new(None, space.cancel),
         tally: Tally::default(),
+        last_hint: Arc::default(),
         sets: Vec::new(),
         places: HashMap::new(),
         runs: 0,
+        tries: TRIES,
         rectangles: Vec::new(),
     };
     let work = tile.pace.effort.work.clamp(TURN_WORK[0], TURN_WORK[1]) as u64;
@@ -87,16 +91,21 @@ struct Turn<'a, T> {
     neighbours: Neighbours,
     meter: Meter<'a>,
     tally: Tally,
+    /// The prices where the last set was found.
+    last_hint: Arc<Hint>,
     sets: Vec<Arc<Set>>,
     /// The place of each set, by its totals.
     places: HashMap<Vec<i64>, usize>,
     runs: usize,
+    /// How many more corners may be solved in vain for a set that does not serve them.
+    tries: i64,
     rectangles: Vec<(Rectangle, usize)>,
 }
 
 impl<T: RowTree> Turn<'_, T> {
     /// Serves the corner `id`, drops it, or puts it back under a lower bound.
     fn settle(&mut self, id: CornerId) -> Result<()> {
+        self.front.lend(id, &self.last_hint);
         let (corner, floor) = (self.front.corner(id), self.front.floor());
         match locate_solution(self.space, corner, floor, &mut self.neighbours, &mut self.meter)? {
             Located::Bound(tightened) => self.front.tighten(id, tightened),
@@ -112,6 +121,7 @@ impl<T: RowTree> Turn<'_, T> {
     fn serve(&mut self, id: CornerId, Solution { set, hint }: Solution) -> Result<()> {
         let (space, front) = (self.space, &mut self.front);
         let hints = [front.corner(id).hint.clone(), hint.clone()];
+        (self.last_hint, self.tries) = (hint.clone(), self.tries.max(1));
         let lower = space.lower_corner(&set, front.floor());
         let reach = space.schema.gap.above(set.profit());
         let place = *self.places.entry(set.totals.clone()).or_insert_with(|| {
@@ -124,8 +134,11 @@ impl<T: RowTree> Turn<'_, T> {
         for other in front.above(&lower) {
             let point = front.corner(other).point;
             front.inherit(other, &hints, &space.windows(&point));
-            if front.corner(other).bound > reach && !front.corner(other).is_tight {
+            if front.corner(other).bound > reach && !front.corner(other).is_tight && self.tries > 0
+            {
                 front.tighten(other, tighten(space, front.corner(other), &mut self.meter)?);
+                let is_settled = !front.contains(other) || front.corner(other).bound <= reach;
+                self.tries += if is_settled { TRIES } else { -1 };
             }
             let bound = front.corner(other).bound;
             if front.contains(other) && bound <= reach {

@@ -14,7 +14,7 @@ const MOST_STEPS: [usize; 2] = [4, 2];
 /// With rules on more rows than this, a step costs as much as the corner that it might save.
 const MANY_ROWS: u64 = 20_000;
 /// With this few rows in a set, the relaxation says little about where the next set lies.
-const FEW_ROWS: u64 = 24;
+pub(super) const FEW_ROWS: u64 = 24;
 
 /// Searches down the diagonal from `limits` for the lightest set whose profit is `needed`.
 ///

@@ -10,8 +10,13 @@ use crate::dominance::{DominanceTree, Point};
 use crate::model::MAX_PARAMETERS;
 
 const SAMPLES: u64 = 1024;
+
 /// A plane is offered only across this many rectangles' widths. It then splits one in so many.
-const LEAST_LAYERS: f64 = 12.0;
+///
+/// With many axes even a long build has few layers on each, and would else stay on one thread.
+fn least_layers(axes: usize) -> f64 {
+    if axes <= 3 { 12.0 } else { 4.0 }
+}
 
 pub(super) struct Forecast {
     pub left: Effort,
@@ -65,7 +70,7 @@ impl Tally {
             extents.zip(self.widths).map(|(all, each)| all * self.effort.rectangles / each);
         let planes = layers.enumerate().filter_map(|(axis, layers)| {
             let at = points.select_nth_unstable_by_key(points.len() / 2, |it| it[axis]).1[axis];
-            let is_worth = layers >= LEAST_LAYERS || tile.is_crowded();
+            let is_worth = layers >= least_layers(space.axes()) || tile.is_crowded();
             (is_worth && at > tile.floor[axis]).then_some((layers, Plane { axis, at }))
         });
         let planes = planes.filter(|(layers, _)| !layers.is_nan());

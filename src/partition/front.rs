@@ -134,6 +134,14 @@ impl Front {
         }
     }
 
+    /// Gives `hint` to a corner that has no prices, as none has at the start of a turn.
+    pub fn lend(&mut self, id: CornerId, hint: &Arc<Hint>) {
+        let corner = &mut self.slots[id.slot].1;
+        if corner.hint.prices.is_empty() {
+            corner.hint = hint.clone();
+        }
+    }
+
     /// Up to `count` corners, highest bound first. The caller must serve or tighten each.
     pub fn pop_highest(&mut self, count: usize) -> Vec<CornerId> {
         let mut highest = Vec::with_capacity(count);

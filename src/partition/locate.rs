@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::descend::descend;
+use super::descend::{FEW_ROWS, descend};
 use super::front::{Corner, Tightened};
 use super::neighbours::{Neighbours, Wish};
 use super::space::Space;
@@ -13,13 +13,32 @@ use crate::knapsack::{Aim, Goal, Hint, Meter, MultiKnapsack, Outcome, Set};
 use crate::model::{Schema, Tolerance, Window};
 use crate::{Decimal, Error, ErrorKind, Result};
 
-/// Work for bringing a corner's bound near to its optimum, which makes its rectangle larger.
+/// Work for bringing a corner's bound near to its optimum, which makes its rectangle larger: by
+/// small cores, and by branching if those leave it further off than the gap.
 const TIGHTENING_WORK: u64 = 4_000;
+const BRANCHING_WORK: u64 = 50_000;
+/// With upper limits alone the relaxation is nearer, and more branching costs more than it saves.
+const PACKING_BRANCHING_WORK: u64 = 6_000;
 /// Work for proving the gap at one corner: some tens of seconds. Past it the build gives up.
 const PROVING_WORK: u64 = if cfg!(test) { 20_000_000 } else { 4_000_000_000 };
-/// For each attempt at that, the part of the slack that is kept for the rectangle, as one in so many,
-/// and its work. The rest of the slack makes a set far easier to find.
-const ATTEMPTS: [(u64, u64); 3] = [(2, 200_000), (4, 3_000_000), (8, PROVING_WORK)];
+/// Each attempt at that, with the part of the slack that is kept for the rectangle, as one in so
+/// many, and its work. The rest of the slack makes a set far easier to find.
+const ATTEMPTS: [(Attempt, u64, u64); 5] = [
+    (Attempt::Ample, 2, 200_000),
+    (Attempt::Branch, 2, 200_000),
+    (Attempt::Branch, 4, 1_000_000),
+    (Attempt::Search, 4, 3_000_000),
+    (Attempt::Search, 8, PROVING_WORK),
+];
+
+#[derive(Clone, Copy)]
+enum Attempt {
+    /// A search that does not know what branching has proved. The first set that would do at that
+    /// bound is often poor, and serves no other corner.
+    Ample,
+    Branch,
+    Search,
+}
 
 pub(super) enum Located {
     /// The corner is infeasible, or its own bound is so much lower that others come first.
@@ -64,8 +83,8 @@ pub(super) fn locate_solution<T: RowTree>(
 ) -> Result<Located> {
     let (schema, limits) = (space.schema, &space.limits(&corner.point));
     let (mut solver, windows) = solver(space, corner)?;
-    let Some(bound) = solver.bound(&windows, meter)? else { return Ok(Located::Bound(None)) };
-    let (bound, hint) = (bound.min(corner.bound), Arc::new(solver.hint()));
+    let Some(relaxed) = solver.bound(&windows, meter)? else { return Ok(Located::Bound(None)) };
+    let (bound, hint) = (relaxed.min(corner.bound), Arc::new(solver.hint()));
     if !corner.is_tight && schema.gap.divided_by(8).above(bound) < corner.bound {
         return Ok(Located::Bound(Some(Tightened(bound, hint))));
     }
@@ -74,14 +93,19 @@ pub(super) fn locate_solution<T: RowTree>(
     let mut near = |start: Option<&Set>, bound: Option<i64>, meter: &mut Meter| {
         let start = start.filter(|set| Neighbours::suits(space, set));
         let Some((start, bound)) = start.zip(bound) else { return Ok(None) };
-        let wish = Wish { limits, floor, profit: schema.gap.below(bound), prices: &prices };
-        neighbours.search(space, &wish, start, meter)
+        let profits = [bound, relaxed].map(|bound| schema.gap.below(bound));
+        neighbours.search(space, &Wish { limits, floor, profits, prices: &prices }, start, meter)
     };
 
     let close =
         Goal { limits: &windows, allowed: &windows, aim: Aim::Gap(schema.gap.divided_by(3)) };
     let known = Outcome { best: None, bound: Some(bound) };
     let mut outcome = meter.capped(TIGHTENING_WORK, |meter| solver.search(close, known, meter))?;
+    if !outcome.proves(schema.gap) {
+        let work =
+            if solver.is_packing(&windows)? { PACKING_BRANCHING_WORK } else { BRANCHING_WORK };
+        outcome = meter.capped(work, |meter| solver.branch(close, outcome, meter))?;
+    }
     let mut nearby = None;
     for start in [corner.source.as_deref(), outcome.best.as_ref()] {
         if nearby.is_none() && !outcome.proves(schema.gap) {
@@ -90,7 +114,7 @@ pub(super) fn locate_solution<T: RowTree>(
     }
     let is_enlarged = nearby.is_some();
     outcome.best = nearby.or(outcome.best);
-    for (kept, work) in ATTEMPTS {
+    for (attempt, kept, work) in ATTEMPTS {
         if outcome.proves(schema.gap) {
             break;
         }
@@ -98,7 +122,15 @@ pub(super) fn locate_solution<T: RowTree>(
         let allowed =
             schema.windows(each.map(|(it, &limit)| it.loosened(limit, it.slack.less_one_in(kept))));
         let enough = Goal { limits: &windows, allowed: &allowed, aim: Aim::Gap(schema.gap) };
-        outcome = meter.capped(work, |meter| solver.search(enough, outcome, meter))?;
+        let proved = outcome.bound;
+        if matches!(attempt, Attempt::Ample) && solver.has_branched() {
+            outcome.bound = Some(relaxed);
+        }
+        outcome = meter.capped(work, |meter| match attempt {
+            Attempt::Branch => solver.branch(enough, outcome, meter),
+            Attempt::Ample | Attempt::Search => solver.search(enough, outcome, meter),
+        })?;
+        outcome.bound = outcome.bound.min(proved);
         if !outcome.proves(schema.gap) {
             outcome.best = near(outcome.best.as_ref(), outcome.bound, meter)?.or(outcome.best);
         }
@@ -112,8 +144,11 @@ pub(super) fn locate_solution<T: RowTree>(
     };
     if !is_enlarged {
         set = descend(space, &mut solver, limits, floor, set, schema.gap.below(bound), meter)?;
-        set = near(Some(&set), Some(bound), meter)?.unwrap_or(set);
+        if set.runs.count() <= FEW_ROWS {
+            set = near(Some(&set), Some(bound), meter)?.unwrap_or(set);
+        }
     }
+    let hint = solver.branched_hint().map_or(hint, Arc::new);
     Ok(Located::Set(Tightened(bound, hint), Solution { set, hint: solver.hint().into() }))
 }
 

@@ -23,7 +23,7 @@ const CORE: usize = 48;
 /// Moves that are weighed at once, in a loop that compiles to vector instructions.
 const LANES: usize = 16;
 /// Moves that a search goes on for after its last gain, with a set in hand and without.
-const PATIENCE: [usize; 2] = [6, 40];
+const PATIENCE: [usize; 2] = [8, 80];
 /// Room beyond this share of a limit is not sought at the cost of other limits.
 const MOST_ROOM: f64 = 0.75;
 /// Moves for which a row stays as it was put.
@@ -46,7 +46,9 @@ pub(super) struct Wish<'a> {
     pub limits: &'a Point,
     /// The tile's lowest point, below which a rectangle gains nothing.
     pub floor: &'a Point,
-    pub profit: i64,
+    /// The least profit that would do, and that which would do at the relaxation's own bound. More
+    /// than the least lets the set serve corners that have no better bound than that.
+    pub profits: [i64; 2],
     /// The rate at which the relaxation's profit moves with each limited column's limit.
     pub prices: &'a [f64],
 }
@@ -56,8 +58,8 @@ struct Side {
     value: usize,
     edge: i128,
     scale: f64,
-    /// The width of a rectangle with no room, and the most room that widens it: 1 and 0 for a side
-    /// that is no parameter's.
+    /// The width of a rectangle with no room, and the most room that widens it: 1 and 0 for a
+    /// fixed limit.
     width: [f32; 2],
 }
 
@@ -203,7 +205,11 @@ fn sides<T>(space: &Space<T>, wish: &Wish) -> Vec<Side> {
         let column = &schema.limited[slot];
         (column.greatest.abs_diff(column.least) / space.rows / 16).max(1) as f64
     };
-    let mut sides = vec![side(0, wish.profit.into(), -1.0, 1.0)];
+    let [least, ample] = wish.profits;
+    let profit = side(0, least.into(), -1.0, 1.0);
+    let useful = ((least as f64 - ample as f64) * profit.scale).clamp(0.0, MOST_ROOM);
+    let width = [(schema.gap.to_f64() / 2.0 + 1e-3) as f32, useful as f32];
+    let mut sides = vec![Side { width, ..profit }];
     for (axis, it) in schema.parameters.iter().enumerate() {
         // The last eighth of the slack is kept, so that no rectangle is a sliver.
         let edge = it.loosened(wish.limits[axis], it.slack.less_one_in(8));

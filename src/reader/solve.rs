@@ -26,7 +26,7 @@ impl Index {
     /// What was `found` for `query`, as an answer.
     pub(super) fn as_answer(&self, query: &Query<'_>, found: Option<Entry>) -> Result<Answer> {
         match found {
-            Some(entry) => Ok(Answer::stored(self, entry, entry.fits(&query.limits))),
+            Some(entry) => Ok(Answer::stored(self, entry, entry.fits(query.limits))),
             None => self.explain(&query.asked(), None, Pins::NONE, &mut Search::new().meter()),
         }
     }
@@ -51,7 +51,7 @@ impl Index {
             && !self.info().parameters().is_empty()
             && let Some(point) = query.point(&self.0)?
             && let Some(entry) = self.0.find(point)?
-            && entry.fits(point)
+            && entry.fits(*point)
             && search
                 .gap
                 .unwrap_or_default()
@@ -100,6 +100,7 @@ impl Index {
             let mut solver = MultiKnapsack::new(&instance, &limits, &Hint::default(), gap)?;
             let goal = |gap| Goal { limits: &limits, allowed: &limits, aim: Aim::Gap(gap) };
             outcome = solver.search(goal(gap), outcome, &mut meter)?;
+            outcome = instance.or_empty(outcome, &limits)?;
             if improves && outcome.proves(gap) {
                 let work = IMPROVING_WORK * (self.info().rows / 10).isqrt().clamp(10, 40) / 10;
                 outcome = meter

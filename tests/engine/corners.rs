@@ -114,3 +114,24 @@ fn rows_of_nearly_equal_size_build_with_two_parameters() {
         assert!(105 * whole(entry.objective()) >= 100 * whole(entry.bound()));
     }
 }
+
+#[test]
+fn halves_and_quarters_that_differ_from_column_to_column_build_with_three_parameters() {
+    const BUDGET: i64 = 10_000_000_000;
+    let mut rng = rng(2);
+    let mut row = || {
+        let bases = [BUDGET / 2 + 100_000, BUDGET / 4 + 100_000, 0];
+        let [a, b, c] = [(); 3].map(|()| bases[rng.random_range(0..3)] + rng.random_range(1..200));
+        [a + b + c, a, b, c]
+    };
+    let table = Table::from_rows(["p", "a", "b", "c"], (0..200).map(|_| row()).collect::<Vec<_>>());
+    let problem = ["a", "b", "c"].into_iter().fold(Problem::maximize("p"), |problem, column| {
+        problem.at_most_over(column, BUDGET..=BUDGET / 10 * 12).unwrap()
+    });
+    let index = Index::from_bytes(Builder::new(problem).build_bytes(table).unwrap().0).unwrap();
+    index.verify().unwrap();
+    // Even with the slack no column holds five quarters, so the relaxation's 3.36 budgets will not do.
+    let query = (0..3).fold(index.query(), |query, at| query.set(at, BUDGET / 100 * 112).unwrap());
+    let bound = whole(index.lookup(&query).unwrap().unwrap().bound());
+    assert!((3 * BUDGET..BUDGET / 100 * 331).contains(&(bound as i64)), "{bound}");
+}

@@ -170,6 +170,31 @@ fn with_no_time_at_all_the_bound_is_still_no_more_than_every_profit() {
 }
 
 #[test]
+fn with_no_time_at_all_there_is_a_set_wherever_the_empty_one_fits() {
+    let names = || (0..20).map(|at| format!("c{at}"));
+    let mut rng = rng(8);
+    let mut row = || names().map(|_| rng.random_range(1..1000)).collect::<Vec<i32>>();
+    let rows: Vec<_> = (0..30_000).map(|_| row()).collect();
+    let table = || Table::from_rows(names(), rows.clone());
+    let rules =
+        names().skip(2).map(|name| format!("{name} <= 900000;")).collect::<Vec<_>>().concat();
+    let search = Search::new().time_limit(Duration::ZERO);
+    // With the second, the search is stopped before it has a set of its own.
+    for rule in ["c2 <= 1500 per c1", "count <= 20 or count >= 5000"] {
+        let problem = Problem::maximize("c0").rule(&format!("{rules}{rule}")).unwrap();
+        let ranked = opacdb::solve_top(table(), problem.clone(), &search).unwrap().next().unwrap();
+        for answer in [opacdb::solve(table(), problem, &search).unwrap(), ranked.unwrap()] {
+            assert_eq!(
+                (answer.status(), answer.within_limits()),
+                (Status::Stopped, true),
+                "{rule}"
+            );
+            assert!(answer.objective().is_some(), "{rule}");
+        }
+    }
+}
+
+#[test]
 fn limits_that_clash_only_together_are_proved_infeasible_without_a_search() {
     // Each row has a = 2b, give or take, so no set has both a <= 50,000 and b >= 30,000.
     let rows = uniform(9, 1000, 100)

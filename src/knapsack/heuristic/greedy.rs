@@ -4,11 +4,30 @@
 
 use crate::knapsack::Meter;
 use crate::knapsack::presolve::propagate::Room;
-use crate::knapsack::program::{Bounds, Columns, Domain, Interval, Program};
+use crate::knapsack::program::{Bounds, Columns, Domain, Interval, Program, Weights};
 use crate::knapsack::relax::sifting::Relaxation;
 
 /// Longer constraints are only checked, since going through them at each step would take too long.
 const SHORT: usize = 512;
+
+/// A set within `domain` that needs no relaxation: it takes the variables in the order of their profit
+/// for their share of the upper limits.
+pub(in crate::knapsack) fn by_efficiency(
+    program: &Program,
+    domain: &Domain,
+    meter: &mut Meter,
+) -> Option<Vec<u32>> {
+    let mut shares = vec![1e-12; program.len()];
+    for (weights, limit) in program.constraints().zip(&domain.limits) {
+        let scale = (limit.high.max(1) as f64).recip();
+        weights.each(|at, weight| shares[at] += weight.max(0) as f64 * scale);
+    }
+    meter.spend(program.entries() / 2);
+    let mut order = Relaxation { point: vec![0; program.len()], ..Relaxation::default() };
+    let each = program.profits.iter().zip(shares);
+    order.lagrangian.reduced = each.map(|(&profit, share)| profit as f64 / share).collect();
+    round(program, domain, &order, meter)
+}
 
 /// A set within `domain` near the relaxation's solution, unless it comes to a dead end.
 pub(in crate::knapsack) fn round(
@@ -19,10 +38,16 @@ pub(in crate::knapsack) fn round(
 ) -> Option<Vec<u32>> {
     let Relaxation { lagrangian, point, .. } = relaxation;
     let (bounds, reach) = (domain.bounds.clone(), program.reach(&domain.bounds));
-    let columns = Columns::new(program);
+    let is_long = |weights: &Weights| matches!(weights, Weights::Dense(all) if all.len() > SHORT);
+    let columns = Columns::within(program, |weights| !is_long(weights));
+    let dense = program.constraints().enumerate().filter_map(|(at, weights)| match weights {
+        Weights::Dense(all) if is_long(&weights) => Some((at, all)),
+        _ => None,
+    });
     let mut state = Fixing {
         program,
         columns: &columns,
+        dense: dense.collect(),
         limits: &domain.limits,
         bounds,
         reach,
@@ -35,7 +60,7 @@ pub(in crate::knapsack) fn round(
         let size = (cost.abs() as f32).to_bits() as i32;
         (point[at as usize] == 0, if cost > 0.0 { -size } else { size })
     });
-    meter.spend(2 * program.entries() + 8 * program.len());
+    meter.spend(program.entries() + 8 * program.len());
     for at in order.into_iter().map(|at| at as usize) {
         let (least, most) = state.bounds[at];
         let wanted = point[at].max(u32::from(program.profits[at] > 0)).clamp(least, most);
@@ -51,6 +76,8 @@ pub(in crate::knapsack) fn round(
 struct Fixing<'a> {
     program: &'a Program,
     columns: &'a Columns,
+    /// The long dense constraints, which as columns would take twice the program's memory.
+    dense: Vec<(usize, &'a [i64])>,
     limits: &'a [Interval],
     bounds: Vec<Bounds>,
     reach: Vec<Interval>,
@@ -63,6 +90,9 @@ impl Fixing<'_> {
         let old = std::mem::replace(&mut self.bounds[at], bounds);
         for &(constraint, weight) in self.columns.of(at) {
             self.reach[constraint as usize].replace(weight, old, bounds);
+        }
+        for &(constraint, weights) in &self.dense {
+            self.reach[constraint].replace(weights[at], old, bounds);
         }
         old
     }
@@ -83,6 +113,10 @@ impl Fixing<'_> {
         let (program, columns, mut next) = (self.program, self.columns, 0);
         while let Some(&(changed, _)) = self.trail.get(next) {
             next += 1;
+            meter.spend(self.dense.len());
+            for &(constraint, _) in &self.dense {
+                Room::new(self.limits[constraint], self.reach[constraint])?;
+            }
             for constraint in columns.of(changed).iter().map(|entry| entry.0 as usize) {
                 let room = Room::new(self.limits[constraint], self.reach[constraint])?;
                 let (weights, mut is_empty) = (program.weights(constraint), false);

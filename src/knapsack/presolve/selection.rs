@@ -185,13 +185,13 @@ pub(in crate::knapsack) fn promising(
     // Rules have no price here and may need any row, so a share of the places goes by lot.
     let merit = |at: usize| -> Result<f64> {
         let row = tree.node(Span { level: 0, index: position(at) })?;
-        let worth: f64 =
+        let reduced_cost: f64 =
             row.sum.iter().zip(prices).map(|(value, price)| value.get() as f64 * price).sum();
         let is_drawn = scatter(at, 4) * (all as f64) < (count / 4) as f64;
         Ok(if is_drawn {
             f64::INFINITY
         } else {
-            worth / mass(row.sum[0].get()) as f64 + 1e-9 * scatter(at, 5)
+            reduced_cost / mass(row.sum[0].get()) as f64 + 1e-9 * scatter(at, 5)
         })
     };
     let step = (count / 256).max(1);

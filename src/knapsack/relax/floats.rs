@@ -10,12 +10,6 @@ pub(crate) fn add_scaled(sums: &mut [f64], values: &[f64], times: f64) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * times);
 }
 
-/// `f64::max` without its care for NaN, which here only has to end up as NaN or be harmless.
-#[inline]
-pub(crate) fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
 /// The reduced cost of `values` at `prices`, and `precision` of the sizes that went into it.
 #[inline]
 pub(crate) fn priced(

@@ -6,9 +6,9 @@
 
 use std::array::from_fn;
 
-use super::vector::{WIDTH, fold, greater, vectorized};
 use crate::knapsack::incumbent::{NOTHING, UNBOUNDED, floor};
 use crate::knapsack::program::{Domain, Program, Weights};
+use crate::vector::{WIDTH, fold, greater, vectorized};
 
 /// Prices, and what they show.
 #[derive(Clone, Default)]

@@ -12,4 +12,3 @@ pub(super) mod simplex;
 pub(super) mod tableau;
 #[cfg(test)]
 mod tests;
-mod vector;

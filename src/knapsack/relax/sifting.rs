@@ -12,6 +12,7 @@ use crate::knapsack::program::{Domain, Interval, Program, scatter};
 /// constraint. Fewer would take more passes over all the variables, and more would slow each pivot.
 const FIRST_SIZE: usize = 512;
 const PER_CONSTRAINT: usize = 32;
+const MOST_CONSTRAINTS: usize = 256;
 
 /// Prices with their bound, and a solution that is about as good.
 #[derive(Default)]
@@ -55,7 +56,8 @@ pub(crate) fn relax(
 ) -> Option<Relaxation> {
     let mut sifting = Sifting { program, reach, work: Workspace::default() };
     let free = domain.free();
-    let mut size = FIRST_SIZE + PER_CONSTRAINT * program.height() + 2 * free.isqrt();
+    let mut size =
+        FIRST_SIZE + PER_CONSTRAINT * program.height().min(MOST_CONSTRAINTS) + 2 * free.isqrt();
     let mut working = domain.clone();
     let fitting = meter.memory() / (16 * program.height().min(64) + 128);
     let mut is_last = free <= 4 * size && free <= fitting.max(size);

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::group::{Chooser, Group};
 use crate::knapsack::program::{Bounds, Domain, Program, Weights};
-use crate::knapsack::relax::vector::vectorized;
+use crate::vector::vectorized;
 
 /// More blocks take fewer rounds of pricing, and a larger master problem.
 const BLOCKS: usize = 8;

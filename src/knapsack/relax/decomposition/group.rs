@@ -6,6 +6,7 @@
 //! branch and bound where weights differ.
 
 use crate::knapsack::program::{Bounds, Interval};
+use crate::vector::greater;
 
 /// Nodes of one group's search, beside two for each variable. Past them its linear bound stands.
 const MOST_NODES: usize = 160;
@@ -55,16 +56,16 @@ impl Chooser {
         if group.is_count && group.limit.high == 1 {
             return choose_one(group, counts);
         }
-        let (mut worth, mut total) = (0.0, 0);
+        let (mut profit, mut total) = (0.0, 0);
         for (at, count) in counts.iter_mut().enumerate() {
             *count = if group.costs[at] > 0.0 { group.bounds[at].1 } else { group.bounds[at].0 };
-            worth += group.costs[at] * f64::from(*count);
+            profit += group.costs[at] * f64::from(*count);
             total += group.weights[at] * i64::from(*count);
         }
         let (excess, sign) = match (total - group.limit.high, group.limit.low - total) {
             (excess @ 1.., _) => (excess, 1),
             (_, lack @ 1..) => (lack, -1),
-            _ => return Choice { bound: worth, price: 0.0 },
+            _ => return Choice { bound: profit, price: 0.0 },
         };
         self.moves.clear();
         for (at, (&cost, &(least, most))) in group.costs.iter().zip(group.bounds).enumerate() {
@@ -97,7 +98,7 @@ impl Chooser {
         }
         let is_proved = (1..MOST_NODES + 2 * self.moves.len()).contains(&self.nodes);
         let loss = if is_proved { self.least_loss } else { linear_loss };
-        Choice { bound: worth - loss, price: rate * sign as f64 }
+        Choice { bound: profit - loss, price: rate * sign as f64 }
     }
 
     /// The least loss at which fractions of the moves from `first` on mend `excess`, and a rate that
@@ -167,11 +168,8 @@ fn choose_one(group: Group, counts: &mut [u32]) -> Choice {
         }
         let cost = if most > 0 { cost } else { f64::NEG_INFINITY };
         chosen = if cost > best { at } else { chosen };
-        second = crate::knapsack::relax::vector::greater(
-            second,
-            crate::knapsack::relax::vector::lesser(cost, best),
-        );
-        best = crate::knapsack::relax::vector::greater(cost, best);
+        second = greater(second, crate::vector::lesser(cost, best));
+        best = greater(cost, best);
     }
     if let Some(count) = counts.get_mut(chosen) {
         *count = 1;

@@ -4,6 +4,8 @@
 //! point in far fewer steps than cutting planes would take. The corner at a price of 0 is treated as
 //! in Andrew and Gao's orthant-wise method: no step crosses it.
 
+use crate::knapsack::relax::floats::dot;
+
 /// The Lagrangian at some prices, and how it moves with each.
 #[derive(Clone)]
 pub(super) struct Sample {
@@ -18,10 +20,6 @@ pub(super) struct QuasiNewton {
     best: Sample,
     /// The share of a full step that is tried next.
     length: f64,
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 impl QuasiNewton {

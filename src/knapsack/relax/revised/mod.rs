@@ -59,6 +59,14 @@ struct Revised {
     breakpoints: Vec<Breakpoint>,
 }
 
+/// Whether there is memory for it, and its set-up is over between two looks at the clock.
+pub(crate) fn fits(program: &Program, meter: &Meter) -> bool {
+    /// A weight is held by its row and by its column, and the first of those lists grows by doubling.
+    const BYTES_PER_WEIGHT: usize = 48;
+    const MOST_WEIGHTS: usize = 1 << 22;
+    program.entries() <= (meter.memory() / BYTES_PER_WEIGHT).min(MOST_WEIGHTS)
+}
+
 /// The relaxation. `None` if it proves that no set fits.
 pub(crate) fn relax(
     program: &Program,
@@ -192,7 +200,7 @@ impl Revised {
     fn leaving(&self) -> Option<(usize, f64)> {
         let (mut worst, mut worst_score) = (None, 0.0);
         for (row, &[value, low, high, edge]) in self.rows.iter().enumerate() {
-            let excess = super::vector::greater(low - value, value - high);
+            let excess = crate::vector::greater(low - value, value - high);
             if excess > 10.0 * FEASIBLE && excess * excess > worst_score * edge {
                 (worst, worst_score) =
                     (Some((row, excess.copysign(low - value))), excess * excess / edge);

@@ -54,27 +54,48 @@ impl Dual {
 
 /// The prices of one question, kept for its neighbours. They say which nodes to open first, and
 /// give a bound at no cost: the Lagrangian is linear in the limits.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Hint {
     pub(crate) prices: Vec<f64>,
     pub(crate) lagrangian: f64,
     /// For each column, the limits that the Lagrangian was found for, and the widest at which the
     /// same rows count. Empty if it says nothing of other limits.
     pub(crate) limits: Vec<[Window; 2]>,
+    /// The same for two regions that share out the sets, if a search has branched.
+    pub(crate) halves: Option<Box<[Hint; 2]>>,
 }
 
 impl Hint {
+    /// For a region that has no set within `limits`, and so none within tighter ones.
+    pub fn infeasible(limits: &[Window]) -> Self {
+        let limits = limits.iter().map(|&limit| [limit; 2]).collect();
+        Self { lagrangian: f64::NEG_INFINITY, limits, ..Self::default() }
+    }
+
     /// A bound on the profit within `limits`; `i64::MAX` if these prices give none.
     pub fn bound_at(&self, limits: &[Window]) -> i64 {
-        if self.limits.is_empty() {
+        self.bound_above(limits, i64::MIN)
+    }
+
+    /// The greater of that bound and `floor`, which saves looking at the regions under `floor`.
+    fn bound_above(&self, limits: &[Window], floor: i64) -> i64 {
+        let own = self.own_bound(limits).max(floor);
+        let halves = self.halves.as_deref().filter(|_| own > floor);
+        halves.map_or(own, |halves| {
+            halves.iter().fold(floor, |floor, half| half.bound_above(limits, floor)).min(own)
+        })
+    }
+
+    fn own_bound(&self, limits: &[Window]) -> i64 {
+        let mut each = self.limits.iter().zip(limits);
+        if self.limits.is_empty() || each.any(|(&[_, widest], &new)| new.within(widest) != new) {
             return i64::MAX;
         }
+        if self.lagrangian == f64::NEG_INFINITY {
+            return i64::MIN;
+        }
         let (mut bound, mut size) = (self.lagrangian, self.lagrangian.abs());
-        for ((price, &[old, widest]), &new) in self.prices[1..].iter().zip(&self.limits).zip(limits)
-        {
-            if new.within(widest) != new {
-                return i64::MAX;
-            }
+        for ((price, &[old, _]), &new) in self.prices[1..].iter().zip(&self.limits).zip(limits) {
             let term =
                 |limit: Window| -price * float(if *price > 0.0 { limit.low } else { limit.high });
             bound += term(new) - term(old);

@@ -21,6 +21,9 @@ const MOST_ROUNDS: usize = 120;
 /// With this many values, one pass over the pieces takes about a millisecond.
 const LARGE: usize = 1 << 19;
 
+/// An item, and the least and the most copies of it.
+pub(crate) type Narrowing = (usize, (u32, u32));
+
 /// How far to open nodes.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Detail {
@@ -135,6 +138,28 @@ impl<'t, T: RowTree> TreeRelaxation<'t, T> {
         self.simplex.bound_item(item, 0, copies);
     }
 
+    /// Bounds the copies of a uniform piece, and returns the step that undoes that. It must be undone
+    /// before the limits change.
+    pub fn narrow(&mut self, (item, bounds): Narrowing) -> Narrowing {
+        debug_assert!(self.is_uniform(item));
+        self.solved = None;
+        self.simplex.bound_item(item, bounds.0, bounds.1);
+        (item, std::mem::replace(&mut self.items.bounds[item], bounds))
+    }
+
+    pub fn is_uniform(&self, item: usize) -> bool {
+        self.pieces[item].uniform
+    }
+
+    /// Whether `set` is in the region that `steps` lead to.
+    pub fn admits(&self, set: &Set, steps: &[Narrowing]) -> bool {
+        steps.iter().all(|&(item, (least, most))| {
+            let rows = self.pieces[item].span.positions(self.tree.rows());
+            let copies = rows.filter(|&at| set.runs.covers(&(at..at + 1)) == Some(true)).count();
+            (least..=most).contains(&(copies as u32))
+        })
+    }
+
     fn open(&mut self, item: usize) -> Result<()> {
         if !std::mem::replace(&mut self.opened[item], true) {
             self.allow(item, 0);
@@ -171,6 +196,7 @@ impl<'t, T: RowTree> TreeRelaxation<'t, T> {
             prices: self.dual.prices.clone(),
             lagrangian: self.dual.lagrangian,
             limits: limits.unwrap_or_default(),
+            halves: None,
         }
     }
 

@@ -6,8 +6,9 @@ use std::ops::Range;
 
 use crate::format::row_tree::{Node, Span, mass};
 use crate::knapsack::Window;
-use crate::knapsack::relax::floats::{greater, priced};
+use crate::knapsack::relax::floats::priced;
 use crate::knapsack::sums::narrow;
+use crate::vector::greater;
 
 /// Covers the rounding of a sum of up to 65 products, many times over.
 const ROUNDING: f64 = 1e-13;

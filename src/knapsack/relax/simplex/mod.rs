@@ -10,9 +10,10 @@ mod pivot;
 #[cfg(test)]
 mod tests;
 
-use super::floats::{add_scaled, dot, float, greater, priced};
+use super::floats::{add_scaled, dot, float, priced};
 use super::ratio_test::Breakpoint;
 use crate::knapsack::{Meter, Window};
+use crate::vector::greater;
 
 /// A pivot below this share of its row and column is taken for rounding noise.
 const NOISE: f64 = 1e-12;
@@ -143,6 +144,17 @@ impl Simplex {
     pub fn basic_items(&self) -> impl Iterator<Item = (usize, f64)> {
         let basics = self.basis.iter().zip(&self.basic_values);
         basics.filter_map(|(variable, &value)| Some((variable.checked_sub(self.limits)?, value)))
+    }
+
+    /// An item's profit and its costs at the last prices, together.
+    pub fn priced_size(&self, item: usize) -> f64 {
+        let values = self.column(self.limits + item).iter().zip(&self.prices);
+        values.map(|(value, price)| (value * price).abs()).sum::<f64>() + 1e-9
+    }
+
+    /// The largest share of any limit that an item takes.
+    pub fn share(&self, item: usize) -> f64 {
+        self.variables[self.limits + item].norm
     }
 
     /// A limited total in the last solution.

@@ -9,7 +9,7 @@ use std::array::from_fn;
 use super::{COSTS, DIRECTIONS, FIRST_ROW, Place, Tableau};
 use crate::knapsack::Meter;
 use crate::knapsack::relax::ratio_test::{Breakpoint, cross};
-use crate::knapsack::relax::vector::{self, Lane, WIDTH, greater, lesser, vectorized};
+use crate::vector::{self, Lane, WIDTH, greater, lesser, vectorized};
 
 /// A violation below this counts as none. Constraints are scaled so that their largest weight is 1.
 pub(crate) const FEASIBLE: f64 = 1e-9;

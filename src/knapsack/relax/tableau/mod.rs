@@ -8,7 +8,7 @@
 pub(in crate::knapsack) mod dual_simplex;
 pub(in crate::knapsack) mod linear;
 
-use super::vector::{Lane, WIDTH, add_scaled};
+use crate::vector::{Lane, WIDTH, add_scaled};
 
 /// The two rows of `cells` before the basic variables': each column's reduced cost, and the way in
 /// which it can move, 1 or -1, or 0 if it is fixed.
@@ -28,7 +28,7 @@ pub(crate) struct Variable {
 pub(crate) enum Place {
     /// A variable that is fixed, or a constraint that has not been added.
     Absent,
-    /// A constraint that has been taken out, since it can no longer bind.
+    /// A constraint that has been taken out, since it cannot bind within the present bounds.
     Retired,
     Row(u32),
     Column(u32),
@@ -172,7 +172,7 @@ impl Tableau {
         self.rows.push(total);
     }
 
-    /// Takes out a constraint that can no longer bind, unless its total rests at a bound.
+    /// Takes out a constraint that cannot bind, unless its total rests at a bound.
     pub fn retire(&mut self, id: usize) {
         match self.places[id] {
             Place::Row(row) => {

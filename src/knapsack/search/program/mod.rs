@@ -21,10 +21,14 @@ use std::cell::OnceCell;
 use self::root::Root;
 use self::turns::{Run, Turns};
 use crate::knapsack::formulation::Formulation;
+use crate::knapsack::heuristic::greedy;
 use crate::knapsack::incumbent::{Incumbent, NOTHING};
 use crate::knapsack::{Goal, Meter};
 use crate::model::Window;
 use crate::workers::Workers;
+
+/// With more weights than this the relaxation can take seconds, so a greedy set comes before it.
+const MANY_WEIGHTS: usize = if cfg!(test) { 60 } else { 1 << 22 };
 
 /// A solver for one formulation, which keeps its work while the limits stay the same.
 pub(in crate::knapsack) struct ProgramSearch<'f> {
@@ -77,12 +81,23 @@ impl<'f> ProgramSearch<'f> {
         best: &mut Option<Vec<u32>>,
         meter: &mut Meter,
     ) -> bool {
+        let (before, program) = (incumbent.best(), &self.formulation.program);
+        if before == NOTHING
+            && program.entries() > MANY_WEIGHTS
+            && self.root.is_none()
+            && let Some(domain) = self.formulation.domain(goal.limits)
+            && let Some(counts) = greedy::by_efficiency(program, &domain, meter)
+            && program.fits(&counts, &domain.limits)
+            && incumbent.offer(program.profit(&counts).into())
+        {
+            *best = Some(counts);
+            incumbent.report(meter);
+        }
         let bound = self.relax(goal.limits, meter);
-        let before = incumbent.best();
         let (false, Some(root), Some(allowed)) =
             (incumbent.tighten(bound), &mut self.root, self.formulation.limits(goal.allowed))
         else {
-            return false;
+            return incumbent.best() > before;
         };
         self.turns.take_if(|turns| turns.allowed != allowed);
         let turns = self

@@ -41,7 +41,7 @@ impl<'f> Root<'f> {
         if let Some(blocks) = formulation.many_groups() {
             root.decompose(blocks, start, precision, meter);
         } else {
-            root.relaxation = if formulation.is_tall() {
+            root.relaxation = if formulation.is_tall() && revised::fits(program, meter) {
                 revised::relax(program, &root.domain, &reach, meter)?
             } else {
                 sifting::relax(program, &root.domain, &reach, precision, meter)?

@@ -3,6 +3,7 @@
 //! It branches first on the *count* of rows taken. The side on which more rows are taken than can
 //! fit closes at once, which is the cut on the count; the same step cuts from below.
 
+use super::WHOLE;
 use crate::knapsack::heuristic::round::Rounding;
 use crate::knapsack::incumbent::{Incumbent, NOTHING};
 use crate::knapsack::items::Items;
@@ -12,8 +13,6 @@ use crate::knapsack::relax::simplex::Simplex;
 use crate::knapsack::sums::all_hold;
 use crate::knapsack::{Meter, Window, debug_solution};
 
-/// An amount this near to a whole number is taken for one.
-const WHOLE: f64 = 1e-7;
 /// A core of this many items is reduced again when most of them are decided.
 const WORTH_REDUCING: usize = 48;
 
@@ -274,13 +273,9 @@ impl<'c> BranchAndBound<'c> {
             );
         }
         let is_free = |item: usize| self.items.bounds[item].0 < self.items.bounds[item].1;
-        let priced_size = |item: usize| {
-            let values = self.items.get(item).iter().zip(self.simplex.prices());
-            values.map(|(&value, price)| (value as f64 * price).abs()).sum::<f64>() + 1e-9
-        };
         let partial = self.simplex.basic_items().filter(|&(item, _)| is_free(item));
         let scored = partial.map(|(item, amount)| {
-            ((amount - amount.round()).abs().sqrt() * priced_size(item), item, amount)
+            ((amount - amount.round()).abs().sqrt() * self.simplex.priced_size(item), item, amount)
         });
         let any_free = || {
             let item = (0..self.items.len()).find(|&item| is_free(item))?;

@@ -1,5 +1,6 @@
 //! The search over the row tree: relax, round, then search ever larger cores until the aim is met.
 
+mod best_bound;
 mod branch;
 mod coarse;
 pub(in crate::knapsack) mod core;
@@ -8,6 +9,7 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 
+use self::best_bound::BestBound;
 use self::extract::Extract;
 use self::schedule::{Schedule, core_row_bytes};
 use crate::Result;
@@ -26,12 +28,15 @@ use crate::model::Tolerance;
 const FEW_ROWS: u64 = 24;
 /// Pieces of the relaxation before any core.
 const FIRST_PIECES: usize = 2048;
+/// An amount this near to a whole number is taken for one.
+const WHOLE: f64 = 1e-7;
 
 /// A solver for limits near one point, which keeps its relaxation from one question to the next.
 pub(crate) struct RowTreeSearch<'t, T> {
     relaxation: TreeRelaxation<'t, T>,
     rounding: Rounding,
     precision: f64,
+    pub regions: BestBound,
 }
 
 impl<'t, T: RowTree> RowTreeSearch<'t, T> {
@@ -47,7 +52,12 @@ impl<'t, T: RowTree> RowTreeSearch<'t, T> {
     ) -> Result<Self> {
         let precision = (gap.to_f64() / 12.0).clamp(1e-4, 0.02);
         let relaxation = TreeRelaxation::new(tree, pins, widest, hint, precision)?;
-        Ok(Self { relaxation, rounding: Rounding::default(), precision })
+        Ok(Self {
+            relaxation,
+            rounding: Rounding::default(),
+            precision,
+            regions: BestBound::default(),
+        })
     }
 
     /// The last prices, to start a solver for nearby limits.
@@ -90,6 +100,18 @@ impl<'t, T: RowTree> RowTreeSearch<'t, T> {
             }
         }
         Ok(Outcome { best: run.best, bound: feasible(run.incumbent.bound) })
+    }
+
+    /// Like [`search`](Self::search), but by [branching](best_bound) alone, which may end sooner.
+    pub fn branch(&mut self, goal: Goal, known: Outcome, meter: &mut Meter) -> Result<Outcome> {
+        let Outcome { best, bound: Some(bound) } = known else { return Ok(known) };
+        let detail = Detail { to_rows: true, ..first_detail(self.precision / 2.0) };
+        let mut regions = std::mem::take(&mut self.regions);
+        let mut run = Run::new(self, goal, best, bound, meter);
+        regions.search(&mut run, detail)?;
+        let outcome = Outcome { best: run.best, bound: feasible(run.incumbent.bound) };
+        self.regions = regions;
+        Ok(outcome)
     }
 }
 

@@ -58,6 +58,46 @@ fn no_cut_loses_the_optimum_with_up_to_64_signed_limits() {
 }
 
 #[test]
+fn the_leaves_of_a_branching_bound_its_own_limits_and_those_nearby() {
+    let (mut rng, cancel, mut sharper) = (Pcg64::seed_from_u64(6), Cancel::new(), 0);
+    for round in 0..400 {
+        let (count, columns, size) = [(11, 3, 99), (12, 2, 999), (24, 2, 3)][round % 3];
+        let rows = random_rows(&mut rng, count, columns, size);
+        let (limits, tree) = (random_limits(&mut rng, &rows, size), MemoryTree::new(&rows));
+        let known = optimum(&rows, &limits).map(|(_, rows)| set_of(&tree, &rows));
+        let gap = Tolerance::ZERO;
+        let mut search =
+            RowTreeSearch::new(&tree, Pins::NONE, &limits, &Hint::default(), gap).unwrap();
+        let goal = Goal { limits: &limits, allowed: &limits, aim: Aim::Gap(gap) };
+        let mut outcome = Outcome::UNKNOWN;
+        for work in [300, 5_000] {
+            let branch = |meter: &mut Meter| search.branch(goal, outcome.clone(), meter).unwrap();
+            let meter = &mut Meter::new(None, &cancel);
+            outcome = debug_solution::with(known.clone(), || meter.capped(work, branch));
+            assert!(outcome.bound >= known.as_ref().map(Set::profit), "{rows:?} {limits:?}");
+            assert!(outcome.best.iter().all(|set| set.fits(&limits)));
+        }
+        let Some(hint) = search.regions.hint() else { continue };
+        let root = Hint { halves: None, ..hint.clone() };
+        for _ in 0..4 {
+            let mut moved = |end: i128, open: i128| {
+                if end == open { end } else { end + i128::from(rng.random_range(-size..=size) / 2) }
+            };
+            let nearby: Vec<Window> = (limits.iter())
+                .map(|it| Window {
+                    low: moved(it.low, Window::OPEN.low),
+                    high: moved(it.high, Window::OPEN.high),
+                })
+                .collect();
+            let best = optimum(&rows, &nearby).map(|(best, _)| best);
+            assert!(Some(hint.bound_at(&nearby)) >= best, "{rows:?} {limits:?} {nearby:?}");
+            sharper += usize::from(hint.bound_at(&nearby) < root.bound_at(&nearby));
+        }
+    }
+    assert!(sharper > 100, "{sharper}");
+}
+
+#[test]
 #[should_panic(expected = "cuts off the optimum")]
 fn the_check_notices_a_cut_that_loses_the_known_set() {
     let (tree, cancel) = (MemoryTree::new(&[[5, 3], [4, 3]]), Cancel::new());
