@@ -1,13 +1,13 @@
 """Times the Python package's lookups for `python.rs`, which says how.
 
 Its arguments are an index with the parameters `w1` and `w2`, and a file of their limits as pairs of
-native doubles. It prints the median nanoseconds for each query of `lookup`, `numpy.searchsorted`
-and `lookup_many`.
+native doubles. For each line of its input it runs one round, and prints the nanoseconds for each
+query of `lookup`, `numpy.searchsorted` and `lookup_many`.
 """
 
-import statistics
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 import opacdb
@@ -34,11 +34,12 @@ def in_bulk() -> int:
     return index.lookup_many(at_most={"w1": first, "w2": second}).objective.size
 
 
-rivals = [one_by_one, searchsorted, in_bulk]
-times: list[list[float]] = [[] for _ in rivals]
-for _ in range(21):
-    for rival, each in zip(rivals, times, strict=True):
-        start = time.perf_counter_ns()
-        queries = rival()
-        each.append((time.perf_counter_ns() - start) / queries)
-print(*map(statistics.median, times))
+def warm(rival: Callable[[], int]) -> float:
+    rival()
+    start = time.perf_counter_ns()
+    queries = rival()
+    return (time.perf_counter_ns() - start) / queries
+
+
+for _ in sys.stdin:
+    print(*map(warm, [one_by_one, searchsorted, in_bulk]), flush=True)

@@ -2,17 +2,20 @@
 //!
 //! It runs only if `python` is named, since `$PYTHON`, or `python3`, must have an optimized build of
 //! the package. Python is given the same index and limits. The native batch is timed twice: reading
-//! the objective of prepared queries, and reading all that Python returns, from floats. Lower is better.
+//! the objective of prepared queries, and reading all that Python returns, from floats. The two
+//! processes take turns, and each batch is timed straight after an untimed one, so that all find the
+//! cache alike. Lower is better.
 
 use std::hint::black_box;
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
 
 use opacdb::Index;
 
 use crate::common::lookups::{self, Spread};
 use crate::common::options::Options;
-use crate::common::timing::race;
+use crate::common::timing::{median, timed};
 use crate::common::{Result, scratch};
 
 pub fn run(options: &Options) -> Result {
@@ -26,12 +29,20 @@ pub fn run(options: &Options) -> Result {
         let queries = lookups::queries(&index, &points)?;
         let columns =
             [0, 1].map(|axis| points.iter().map(|it| it[axis] as f64).collect::<Vec<_>>());
-        let times = race(21, 2, |rival| match rival {
-            0 => lookups::look_up_many(&index, &queries),
-            _ => read_all(&index, &[&columns[0], &columns[1]]),
-        })?;
-        let [prepared, whole] = [0, 1].map(|rival| times[rival] * 1e9 / points.len() as f64);
-        let [one, sorted, many] = in_python(folder.path(), &points)?;
+        let warm = |batch: &dyn Fn() -> Result| -> Result<f64> {
+            batch()?;
+            Ok(timed(batch)?.1 * 1e9 / points.len() as f64)
+        };
+        let (mut python, mut rounds) = (start_python(folder.path(), &points)?, Vec::new());
+        for _ in 0..51 {
+            let [one, sorted, many] = round_in(&mut python)?;
+            let whole = warm(&|| read_all(&index, &[&columns[0], &columns[1]]))?;
+            let prepared = warm(&|| lookups::look_up_many(&index, &queries))?;
+            rounds.push([one, sorted, many, whole, prepared]);
+        }
+        python.wait()?;
+        let [one, sorted, many, whole, prepared] =
+            std::array::from_fn(|rival| median(rounds.iter().map(|it| it[rival]).collect()));
         println!(
             "python lookup over searchsorted ({}): {:.1} times as long",
             spread.name(),
@@ -66,17 +77,23 @@ fn read_all(index: &Index, columns: &[&[f64]]) -> Result {
     Ok(())
 }
 
-fn in_python(folder: &Path, points: &[[i64; 2]]) -> Result<[f64; 3]> {
+fn start_python(folder: &Path, points: &[[i64; 2]]) -> Result<Child> {
     let limits = points.as_flattened().iter().flat_map(|&limit| (limit as f64).to_ne_bytes());
     std::fs::write(folder.join("limits"), limits.collect::<Vec<_>>())?;
-    let done = Command::new(std::env::var_os("PYTHON").unwrap_or_else(|| "python3".into()))
+    Ok(Command::new(std::env::var_os("PYTHON").unwrap_or_else(|| "python3".into()))
         .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/lookups.py"))
         .args([folder.join("2.opac"), folder.join("limits")])
-        .output()?;
-    let times = String::from_utf8(done.stdout)?;
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?)
+}
+
+/// The nanoseconds for each query of `lookup`, `searchsorted` and `lookup_many`, in one round.
+fn round_in(python: &mut Child) -> Result<[f64; 3]> {
+    writeln!(python.stdin.as_mut().ok_or("Python has no input")?)?;
+    let mut line = String::new();
+    BufReader::new(python.stdout.as_mut().ok_or("Python has no output")?).read_line(&mut line)?;
     let times =
-        times.split_whitespace().map(str::parse).collect::<std::result::Result<Vec<f64>, _>>()?;
-    times
-        .try_into()
-        .map_err(|_| format!("Python failed: {}", String::from_utf8_lossy(&done.stderr)).into())
+        line.split_whitespace().map(str::parse).collect::<std::result::Result<Vec<f64>, _>>()?;
+    times.try_into().map_err(|_| "Python failed".into())
 }

@@ -12,7 +12,7 @@ from ._arguments import Number, items
 from ._errors import ArgumentError
 from ._results import Info, Lookups
 
-# Ctrl-C is obeyed between this many lookups, whose limits and results fit the processor's cache.
+# Ctrl-C is obeyed between this many lookups, whose limits fit the processor's cache.
 _CHUNK = 1 << 13
 # A float holds every whole number below this, and prints as it.
 _WHOLE = 10**15
@@ -21,7 +21,9 @@ _WHOLE = 10**15
 class Found(NamedTuple):
     """Where the native module puts the results of one chunk."""
 
-    floats: list[NDArray[np.float64]]
+    objectives: NDArray[np.float64]
+    bounds: NDArray[np.float64]
+    totals: list[NDArray[np.float64]]
     sizes: NDArray[np.int64]
     feasible: NDArray[np.uint8]
     within_limits: NDArray[np.uint8]
@@ -67,7 +69,8 @@ def look_up(index: _native.Index, info: Info, limits: list[tuple[int, NDArray[An
     for start in range(0, size, _CHUNK):
         part = slice(start, start + _CHUNK)
         chunk = [(_floats if are_floats else _numbers)(values[part]) for values in flat]
-        index.lookup_many(chunk, Found(list(floats[:, part]), count[part], *flags[:, part]))
+        objective, bound, *totals = floats[:, part]
+        index.lookup_many(chunk, Found(objective, bound, totals, count[part], *flags[:, part]))
     objective, bound, *totals = (row.reshape(shape) for row in floats)
     feasible, within_limits = (row.reshape(shape) for row in flags.view(np.bool_))
     return Lookups(

@@ -90,7 +90,7 @@ impl Index {
     }
 
     fn lookup_many(&self, py: Python, limits: &Bound<PyAny>, found: Arrays) -> PyResult<()> {
-        lookup::fill(py, &self.0, limits, &found)
+        lookup::fill(py, &self.0, limits, found)
     }
 
     fn solve(

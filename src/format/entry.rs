@@ -82,13 +82,12 @@ impl<'a> StoredEntry<'a> {
     /// The set's total in each limited column.
     #[inline]
     pub fn corner(self) -> impl ExactSizeIterator<Item = i64> + use<'a> {
-        self.words[2 * self.axes + MIDDLE..].iter().map(|total| total.get())
+        self.corner_words().iter().map(|total| total.get())
     }
 
-    /// The set's total in one limited column.
     #[inline]
-    pub fn total(self, slot: usize) -> i64 {
-        self.words[2 * self.axes + MIDDLE + slot].get()
+    pub fn corner_words(self) -> &'a [I64] {
+        self.words.get(2 * self.axes + MIDDLE..).unwrap_or_default()
     }
 
     /// The profit, then the corner.

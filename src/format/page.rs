@@ -1,7 +1,7 @@
 //! Pages, their checksums, and arrays of records laid over them.
 
 use std::fmt;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU8, Ordering};
 
 use byteorder::{ByteOrder, LittleEndian};
 use zerocopy::FromZeros;
@@ -50,24 +50,27 @@ pub(super) fn is_sealed(identity: u64, id: PageId, page: &[u8; PAGE]) -> bool {
 pub(crate) struct Pages {
     bytes: Bytes,
     identity: u64,
-    /// One bit for each page. Zeroed memory is mapped lazily, so its size costs nothing up front.
-    checked: Box<[AtomicU64]>,
+    /// A byte for each page, which is quicker to read than a bit. Zeroed memory is mapped lazily, so
+    /// its size costs nothing up front.
+    checked: Box<[AtomicU8]>,
 }
 
 impl Pages {
     pub fn new(bytes: Bytes, identity: u64) -> Result<Self> {
         let checked =
-            <[AtomicU64]>::new_box_zeroed_with_elems((bytes.get().len() / PAGE).div_ceil(64))
-                .map_err(|_| {
-                    Error::io("cannot open the index", std::io::ErrorKind::OutOfMemory.into())
-                })?;
+            <[AtomicU8]>::new_box_zeroed_with_elems(bytes.get().len() / PAGE).map_err(|_| {
+                Error::io("cannot open the index", std::io::ErrorKind::OutOfMemory.into())
+            })?;
         Ok(Self { bytes, identity, checked })
     }
 
     #[expect(clippy::inline_always, reason = "a call would cost a lookup more than this does")]
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
-        View { pages: self.bytes.get().as_chunks().0, checked: &self.checked, owner: self }
+        // With one length for both, one test serves a page and its flag.
+        let pages = self.bytes.get().as_chunks().0;
+        let len = pages.len().min(self.checked.len());
+        View { pages: &pages[..len], checked: &self.checked[..len], owner: self }
     }
 
     /// All of them, unchecked.
@@ -78,7 +81,7 @@ impl Pages {
 
     #[cfg(test)]
     pub fn touched(&self) -> u32 {
-        self.checked.iter().map(|bits| bits.load(Ordering::Relaxed).count_ones()).sum()
+        self.checked.iter().map(|flag| u32::from(flag.load(Ordering::Relaxed))).sum()
     }
 }
 
@@ -86,7 +89,7 @@ impl Pages {
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
     pages: &'a [[u8; PAGE]],
-    checked: &'a [AtomicU64],
+    checked: &'a [AtomicU8],
     owner: &'a Pages,
 }
 
@@ -97,31 +100,26 @@ impl<'a> View<'a> {
 
     #[inline]
     pub fn page(self, id: PageId) -> Result<&'a [u8; PAGE]> {
-        let at = usize::try_from(id.0).unwrap_or(usize::MAX);
-        match self.pages.get(at) {
-            Some(page) if self.is_checked(at) => Ok(page),
-            _ => self.check(id),
-        }
+        self.checked_page(id).map_or_else(|| self.check(id), Ok)
     }
 
     #[inline]
-    fn is_checked(self, page: usize) -> bool {
-        // Relaxed is enough: the bit guards no write, and two threads may both check a page.
-        self.checked
-            .get(page / 64)
-            .is_some_and(|bits| bits.load(Ordering::Relaxed) >> (page % 64) & 1 == 1)
+    fn checked_page(self, id: PageId) -> Option<&'a [u8; PAGE]> {
+        let at = usize::try_from(id.0).ok()?;
+        // Relaxed is enough: the flag guards no write, and two threads may both check a page.
+        self.pages.get(at).filter(|_| self.checked[at].load(Ordering::Relaxed) != 0)
     }
 
     #[cold]
     fn check(self, id: PageId) -> Result<&'a [u8; PAGE]> {
         let at = usize::try_from(id.0).unwrap_or(usize::MAX);
-        let (Some(page), Some(bits)) = (self.pages.get(at), self.checked.get(at / 64)) else {
+        let (Some(page), Some(flag)) = (self.pages.get(at), self.checked.get(at)) else {
             return Err(id.damaged("it is past the end of the file"));
         };
         if !is_sealed(self.owner.identity, id, page) {
             return Err(id.damaged("its checksum does not match"));
         }
-        bits.fetch_or(1 << (at % 64), Ordering::Relaxed);
+        flag.store(1, Ordering::Relaxed);
         Ok(page)
     }
 
@@ -185,7 +183,7 @@ impl Records {
     /// records, which no file can hold.
     #[inline]
     fn pages_before(&self, index: u64) -> u64 {
-        ((u128::from(index) * u128::from(self.reciprocal)) >> 63) as u64
+        ((u128::from(index << 1) * u128::from(self.reciprocal)) >> 64) as u64
     }
 
     #[inline]
@@ -233,14 +231,9 @@ impl Records {
         size: usize,
         per_page: u64,
     ) -> Option<&'a [u8]> {
-        let (first, pages) = (self.part.first.0 as usize, pages as usize);
-        if !view.is_checked(first + pages) {
-            return None;
-        }
-        let start =
-            first * PAGE + index as usize * size + pages * (PAGE - per_page as usize * size);
-        let bytes = view.pages.as_flattened();
-        if start > bytes.len().checked_sub(size)? { None } else { bytes.get(start..)?.get(..size) }
+        let page = view.checked_page(PageId(self.part.first.0 + pages))?;
+        let start = (index - pages * per_page) as usize * size;
+        if start > PAGE.checked_sub(size)? { None } else { page.get(start..)?.get(..size) }
     }
 
     /// Every record, in order.

@@ -23,9 +23,15 @@ pub(crate) const MOST_LEVELS: usize = 16;
 /// that no two keys are 2^31 apart.
 #[inline]
 pub(crate) fn key(limit: i64) -> i32 {
+    key_of_float(limit as f32)
+}
+
+/// The [`key`] of a limit that is held as the nearest float, which is not -0.
+#[inline]
+pub(crate) fn key_of_float(limit: f32) -> i32 {
     const MINUS_ONE: i32 = (-1_f32).to_bits() as i32;
-    let bits = (limit as f32).to_bits() as i32;
-    if limit < 0 { (MINUS_ONE - 1).wrapping_sub(bits) } else { bits }
+    let bits = limit.to_bits() as i32;
+    if bits < 0 { (MINUS_ONE - 1).wrapping_sub(bits) } else { bits }
 }
 
 /// A limit on a scale that is logarithmic on both sides of zero, to order entries by.
@@ -45,7 +51,7 @@ pub(crate) struct Axis {
 
 impl Axis {
     /// No key lies in an unused lane.
-    const EMPTY: Self =
+    pub const EMPTY: Self =
         Self { low: [I32::new(i32::MAX); LANES], high: [I32::new(i32::MIN); LANES] };
 }
 
@@ -150,19 +156,21 @@ impl TreeLayout {
         Err(self.nodes.page_of(start).damaged("a box leads to a node that is not there"))
     }
 
-    /// [`Self::node`] for the hot path: `None` unless its page has been checked already.
+    /// [`Self::node`] for the hot path: gives `None` unless the node's page has been checked already.
     #[expect(clippy::inline_always, reason = "a call would cost a lookup more than this does")]
     #[inline(always)]
-    pub fn checked_node<'a, const N: usize>(
+    pub fn checked_nodes<'a, const N: usize>(
         &self,
         view: View<'a>,
         level: usize,
-        index: u64,
-    ) -> Option<&'a [Axis; N]> {
-        let (start, count) = self.levels[level % MOST_LEVELS];
-        if index >= count {
-            return None;
+    ) -> impl Fn(u64) -> Option<&'a [Axis; N]> + use<'a, N> {
+        let (nodes, (start, count)) = (self.nodes, self.levels[level % MOST_LEVELS]);
+        #[inline(always)]
+        move |index| {
+            if index >= count {
+                return None;
+            }
+            FromBytes::ref_from_bytes(nodes.get_sized(view, start + index, node_size(N))?).ok()
         }
-        FromBytes::ref_from_bytes(self.nodes.get_sized(view, start + index, node_size(N))?).ok()
     }
 }

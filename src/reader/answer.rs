@@ -180,7 +180,7 @@ impl Answer {
         let total = |slot: usize| match &self.chosen {
             Chosen::Nothing => None,
             Chosen::Found(set) => set.totals.get(1 + slot).copied(),
-            Chosen::Stored(place) => Some(self.entry(place).stored().total(slot)),
+            Chosen::Stored(place) => self.entry(place).stored().corner().nth(slot),
         };
         let schema = &self.info().schema;
         schema.named((0..schema.limited.len()).map_while(total))

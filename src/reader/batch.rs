@@ -1,192 +1,256 @@
 //! The search for a batch of points, each of which finds the entry that it would find alone.
 //!
 //! A single search waits for each node before it knows the next, and its branches cannot be
-//! foreseen. A batch goes down the tree a level at a time: it asks memory for every search's node,
-//! and then tests them all, with no branch on what they hold. A search that finds nothing under a
-//! lane returns to the level above, and goes on in the next sweep.
+//! foreseen. A batch goes down the tree in *sweeps*, a level at a time and with no branch on what a
+//! node holds, so the reads of many searches overlap. A search that finds no lane takes the first,
+//! under which nothing can hold its point. So every search comes to an entry, and those whose entry
+//! is wrong join the next sweep at the deepest lane that they have not tried.
 
 #![expect(clippy::inline_always, reason = "all of it must be compiled with one instruction set")]
 
-use std::hint::select_unpredictable;
+use std::array::from_fn;
 
 use zerocopy::IntoBytes;
+use zerocopy::little_endian::U16;
 
 use super::Opened;
-use super::crown::NO_NODE;
-use super::kernel::keys;
+use super::kernel::{Kernel, NO_NODE};
 use crate::dominance::Point;
 use crate::format::entry::StoredEntry;
-use crate::format::rtree::{Axis, LANES};
+use crate::format::rtree::{Axis, LANES, key};
+use crate::model::MAX_PARAMETERS;
 
-/// Searches in a batch. More would push each other's nodes out of the nearest cache.
+/// Searches in a batch. More would push each other's entries out of the nearest cache.
 pub(super) const BATCH: usize = 128;
 /// Enough for 2^32 entries.
 const MOST_LEVELS: usize = 8;
+/// The bytes in a line of the cache.
+const LINE: usize = 64;
+const LANE_BITS: usize = LANES.ilog2() as usize;
 
 /// For each search of a batch its entry, or no bytes if it has none.
 pub(super) type Found<'a> = [&'a [u8]; BATCH];
 
+/// One bit for each search of a batch.
+type Searches = [u64; BATCH / 64];
+
+/// The points of a batch, axis by axis.
+pub(super) struct Points {
+    pub limits: [[i64; BATCH]; MAX_PARAMETERS],
+    pub keys: [[i32; BATCH]; MAX_PARAMETERS],
+    pub len: usize,
+}
+
+impl Points {
+    pub const NONE: Self =
+        Self { limits: [[0; BATCH]; MAX_PARAMETERS], keys: [[0; BATCH]; MAX_PARAMETERS], len: 0 };
+
+    #[inline]
+    pub fn set(&mut self, search: usize, axis: usize, limit: i64) {
+        (self.limits[axis][search], self.keys[axis][search]) = (limit, key(limit));
+    }
+
+    #[inline]
+    pub fn get(&self, search: usize) -> Point {
+        from_fn(|axis| self.limits[axis][search])
+    }
+}
+
 /// Some searches of a batch. Each is in one list at a time.
 #[derive(Clone, Copy)]
 struct List {
-    searches: [u8; BATCH],
+    searches: [u8; 2 * BATCH],
     len: usize,
 }
 
-/// Adds `search` to a list of `len`. It writes either way, so that there is no branch.
-#[inline(always)]
-fn push_if(list: &mut [u8; BATCH], len: &mut usize, wanted: bool, search: usize) {
-    list[*len % BATCH] = search as u8;
-    *len += usize::from(wanted);
-}
-
 impl List {
-    const EMPTY: Self = Self { searches: [0; BATCH], len: 0 };
+    const EMPTY: Self = Self { searches: [0; 2 * BATCH], len: 0 };
 
     #[inline(always)]
-    fn iter(&self) -> impl Iterator<Item = usize> {
+    fn iter(&self) -> impl Iterator<Item = usize> + Clone {
         self.searches[..self.len].iter().map(|&search| usize::from(search) % BATCH)
+    }
+
+    /// It writes either way, so that there is no branch.
+    #[inline(always)]
+    fn push_if(&mut self, wanted: bool, search: usize) {
+        self.searches[self.len % BATCH] = search as u8;
+        self.len += usize::from(wanted);
+    }
+
+    /// Moves all of `other` here, by a copy of one size.
+    #[inline(always)]
+    fn take_from(&mut self, other: &mut Self) {
+        self.searches[self.len..][..BATCH].copy_from_slice(&other.searches[..BATCH]);
+        self.len += std::mem::take(&mut other.len);
     }
 }
 
-/// The searches that are at one node each, or on their way down to one.
-struct Batch<'a, const N: usize> {
+struct Batch<'a, 'p, const N: usize, K> {
+    kernel: K,
     index: &'a Opened,
-    keys: [[i32; N]; BATCH],
+    points: &'p Points,
     /// Each search's node on the level where it is, or its entry.
     places: [u32; BATCH],
-    /// The searches that are to read their place next.
-    visiting: List,
+    nodes: [&'a [Axis; N]; BATCH],
+    /// For each search and each level, the lanes of its node there that it has yet to try.
+    untried: [[U16; MOST_LEVELS]; BATCH],
+    /// The searches that join the next sweep under each level, and last those that have no lane left.
+    joining: [List; MOST_LEVELS + 1],
 }
 
-/// One level of the tree.
-#[derive(Clone, Copy)]
-struct Level {
-    /// For each search, the lanes of its node here that it has yet to try.
-    untried: [u16; BATCH],
-    /// The searches that found nothing under the lane that they took here.
-    returned: List,
-}
-
-/// Fills `found` for at most [`BATCH`] points. `None` if they have to be looked up one by one: a page
-/// is damaged, or the tree is empty or has over 2^32 entries.
+/// Fills `found`. `None` if the points have to be looked up one by one: a page is damaged, or the
+/// tree is empty or has over 2^32 entries.
 #[inline(always)]
 pub(super) fn find_all<'a, const N: usize>(
     index: &'a Opened,
-    points: &[Point],
+    points: &Points,
     found: &mut Found<'a>,
-    lanes_holding: impl Fn(&[Axis; N], &[i32; N]) -> u32,
-    prefetch: impl Fn(&[u8]),
+    kernel: impl Kernel,
 ) -> Option<()> {
     u32::try_from(index.tree.entries.len()).ok()?;
     let top = index.crown.top().or(index.tree.height.checked_sub(1))?;
-    let mut levels = [Level { untried: [0; BATCH], returned: List::EMPTY }; MOST_LEVELS];
-    let levels = levels.get_mut(..=top)?;
-    let mut batch =
-        Batch { index, keys: [[0; N]; BATCH], places: [0; BATCH], visiting: List::EMPTY };
-
-    // A search that comes back from the top has the last node that it tried as its place.
-    let (mut starting, mut len) = (List::EMPTY, 0);
-    for (search, point) in points.iter().enumerate().take(BATCH) {
-        let keys = keys(point);
-        let node = index.crown.first_candidate(&keys, None);
-        (batch.keys[search], batch.places[search], found[search]) = (keys, node, &[]);
-        push_if(&mut batch.visiting.searches, &mut len, node < NO_NODE, search);
+    let mut batch = Batch {
+        kernel,
+        index,
+        points,
+        places: index.crown.first_candidates::<N, BATCH>(kernel, &points.keys),
+        nodes: [&[Axis::EMPTY; N]; BATCH],
+        untried: [[U16::ZERO; MOST_LEVELS]; BATCH],
+        joining: [List::EMPTY; MOST_LEVELS + 1],
+    };
+    let levels = (0..=top.min(MOST_LEVELS - 1)).rev();
+    // The first sweep is most of the work, and needs no list.
+    let all = 0..points.len.min(BATCH);
+    for level in levels.clone() {
+        batch.descend(level, all.clone())?;
     }
-    loop {
-        batch.visiting.len = len;
-        let mut above = &mut starting;
-        for (height, level) in levels.iter_mut().enumerate().rev() {
-            batch.descend(height, level, above, &lanes_holding, &prefetch)?;
-            above = &mut level.returned;
+    let mut wrong = batch.check_entries(all, found)?;
+    let mut sweep = List::EMPTY;
+    while wrong.iter().any(|&searches| searches != 0) {
+        batch.turn_back(wrong);
+        sweep.len = 0;
+        for search in batch.joining[MOST_LEVELS].iter() {
+            let last = u64::from(batch.places[search]) >> (LANE_BITS * (top + 1));
+            let node = index.crown.next_candidate(&batch.keys(search), last as u32);
+            (batch.places[search], found[search]) = (node, &[]);
+            sweep.push_if(node < NO_NODE, search);
         }
-        batch.check_entries(points, found, above, &prefetch)?;
-
-        if starting.len == 0 && levels.iter().all(|level| level.returned.len == 0) {
-            return Some(());
+        batch.joining[MOST_LEVELS].len = 0;
+        for level in levels.clone() {
+            batch.descend(level, sweep.iter())?;
+            sweep.take_from(&mut batch.joining[level]);
         }
-        len = 0;
-        for search in starting.iter() {
-            let node = index.crown.first_candidate(&batch.keys[search], Some(batch.places[search]));
-            batch.places[search] = node;
-            push_if(&mut batch.visiting.searches, &mut len, node < NO_NODE, search);
-        }
-        starting.len = 0;
+        wrong = batch.check_entries(sweep.iter(), found)?;
     }
+    Some(())
 }
 
-impl<'a, const N: usize> Batch<'a, N> {
-    /// Sends each search on a level down its next lane, or back `above` if it has none.
+impl<'a, const N: usize, K: Kernel> Batch<'a, '_, N, K> {
     #[inline(always)]
-    fn descend(
-        &mut self,
-        height: usize,
-        level: &mut Level,
-        above: &mut List,
-        lanes_holding: &impl Fn(&[Axis; N], &[i32; N]) -> u32,
-        prefetch: &impl Fn(&[u8]),
-    ) -> Option<()> {
-        let (tree, view) = (&self.index.tree, self.index.pages.view());
-        let mut nodes = [None; BATCH];
-        for (node, search) in nodes.iter_mut().zip(self.visiting.iter()) {
-            let place = self.places[search];
-            let read = match tree.checked_node::<N>(view, height, place.into()) {
-                Some(read) => read,
-                None => unchecked_node(self.index, height, place)?,
-            };
-            prefetch(read.as_bytes());
-            *node = Some(read);
-        }
+    fn keys(&self, search: usize) -> [i32; N] {
+        from_fn(|axis| self.points.keys[axis][search])
+    }
 
-        let (mut below, mut down, mut up) = (List::EMPTY, 0, above.len);
-        let mut take_lane = |search: usize, node: u32, lanes: u32| {
-            let child = node.wrapping_mul(LANES as u32).wrapping_add(lanes.trailing_zeros());
-            push_if(&mut below.searches, &mut down, lanes != 0, search);
-            push_if(&mut above.searches, &mut up, lanes == 0, search);
-            (select_unpredictable(lanes != 0, child, node), (lanes & lanes.wrapping_sub(1)) as u16)
-        };
-        let Self { places, keys, .. } = self;
-        for (node, search) in nodes.iter().zip(self.visiting.iter()) {
-            let lanes = lanes_holding((*node)?, &keys[search]);
-            (places[search], level.untried[search]) = take_lane(search, places[search], lanes);
+    /// Sends each search down the first lane of its node on `level` that holds its point.
+    #[inline(always)]
+    fn descend(&mut self, level: usize, sweep: impl Iterator<Item = usize> + Clone) -> Option<()> {
+        let node = nodes_of(self.index, level);
+        // The upper levels are small, and stay in the cache.
+        if level > 0 {
+            for search in sweep {
+                self.step(search, level, node(self.places[search])?);
+            }
+            return Some(());
         }
-        // These still have the place below that they came back from.
-        for search in level.returned.iter() {
-            let (node, lanes) = (places[search] / LANES as u32, level.untried[search].into());
-            (places[search], level.untried[search]) = take_lane(search, node, lanes);
+        for search in sweep.clone() {
+            self.nodes[search] = node(self.places[search])?;
+            for byte in self.nodes[search].as_bytes().iter().step_by(LINE) {
+                self.kernel.prefetch(byte);
+            }
         }
-        (level.returned.len, above.len, below.len) = (0, up, down);
-        self.visiting = below;
+        for search in sweep {
+            self.step(search, 0, self.nodes[search]);
+        }
         Some(())
     }
 
-    /// Ends each search whose entry holds its point, and sends the others back `above`.
+    #[inline(always)]
+    fn step(&mut self, search: usize, level: usize, node: &[Axis; N]) {
+        let lanes = self.kernel.lanes_holding(node, &self.keys(search));
+        let first = lanes.trailing_zeros() % LANES as u32;
+        self.places[search] = (self.places[search] << LANE_BITS) + first;
+        self.untried[search][level].set((lanes & lanes.wrapping_sub(1)) as u16);
+    }
+
+    /// Gives each search its entry, and returns those whose point that does not hold.
     #[inline(always)]
     fn check_entries(
-        &mut self,
-        points: &[Point],
+        &self,
+        sweep: impl Iterator<Item = usize> + Clone,
         found: &mut Found<'a>,
-        above: &mut List,
-        prefetch: &impl Fn(&[u8]),
-    ) -> Option<()> {
-        let (entries, view) = (&self.index.tree.entries, self.index.pages.view());
-        for search in self.visiting.iter() {
+    ) -> Option<Searches> {
+        let (entries, view) = (self.index.tree.entries, self.index.pages.view());
+        for search in sweep.clone() {
             let place = self.places[search];
             found[search] = match entries.get_checked(view, place.into()) {
                 Some(record) => record,
                 None => unchecked_entry(self.index, place)?,
             };
-            // The rectangle and the profit.
-            prefetch(found[search].get(..16 * N + 8)?);
+            // The rectangle, and the profit after it.
+            let head = found[search].get(..=16 * N)?;
+            self.kernel.prefetch(&head[0]);
+            self.kernel.prefetch(&head[16 * N]);
         }
-        for search in self.visiting.iter() {
-            // The keys of a rectangle seldom admit a point that it misses.
-            if !StoredEntry::new(found[search], N).contains(&points.get(search)?[..N]) {
-                found[search] = &[];
-                push_if(&mut above.searches, &mut above.len, true, search);
+        // Adding to a list here would be a store whose address waits for the entry, and so would
+        // hold up the next entry's read wherever loads may not pass such stores.
+        let mut is_wrong = [0_u8; BATCH];
+        for search in sweep {
+            let point: [i64; N] = from_fn(|axis| self.points.limits[axis][search]);
+            let entry = StoredEntry::new(found[search].get(..16 * N)?, N);
+            is_wrong[search] = u8::from(!entry.contains(&point));
+        }
+        // The product gathers the lowest bits of eight bytes in its top byte.
+        let eight = |flags: [u8; 8]| {
+            (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+        };
+        let bytes: [u8; BATCH / 8] = from_fn(|at| eight(is_wrong.as_chunks().0[at]));
+        Some(from_fn(|at| u64::from_le_bytes(bytes.as_chunks().0[at])))
+    }
+
+    /// Moves each search from its entry to the deepest lane that it has not tried.
+    #[inline(always)]
+    fn turn_back(&mut self, wrong: Searches) {
+        for (word, mut searches) in wrong.into_iter().enumerate() {
+            while searches != 0 {
+                let search = (64 * word + searches.trailing_zeros() as usize) % BATCH;
+                searches &= searches - 1;
+                let all = u128::from_le_bytes(zerocopy::transmute!(self.untried[search]));
+                let first = all.trailing_zeros() as usize;
+                let (level, lane) = (first / LANES, first % LANES);
+                let entry = self.places[search];
+                let above = (u64::from(entry) >> (LANE_BITS * (level + 1))) as u32;
+                let next = above << LANE_BITS | lane as u32;
+                self.places[search] = std::hint::select_unpredictable(all == 0, entry, next);
+                self.untried[search] =
+                    zerocopy::transmute!((all & all.wrapping_sub(1)).to_le_bytes());
+                self.joining[level].push_if(true, search);
             }
         }
-        Some(())
+    }
+}
+
+/// Each node of `level` by its place there, unless its page is damaged.
+#[inline(always)]
+fn nodes_of<'a, const N: usize>(
+    index: &'a Opened,
+    level: usize,
+) -> impl Fn(u32) -> Option<&'a [Axis; N]> {
+    let checked = index.tree.checked_nodes(index.pages.view(), level);
+    #[inline(always)]
+    move |place| match checked(place.into()) {
+        Some(node) => Some(node),
+        None => unchecked_node(index, level, place),
     }
 }
 

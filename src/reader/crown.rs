@@ -7,14 +7,12 @@
 
 use zerocopy::FromBytes;
 
+use super::kernel::{Kernel, NO_NODE, Nodes, both, lowest};
 use crate::format::page::View;
 use crate::format::rtree::{Axis, LANES, TreeLayout};
 use crate::model::MAX_PARAMETERS;
 
-/// One bit for each node.
-pub(super) type Nodes = [u128; 2];
-const MOST_NODES: u64 = 256;
-pub(super) const NO_NODE: u32 = MOST_NODES as u32;
+const MOST_NODES: u64 = NO_NODE as u64;
 /// Ranges of keys on each axis, for each node. More mean fewer nodes tried in vain.
 const RANGES_PER_NODE: usize = 6;
 
@@ -89,11 +87,35 @@ impl Crown {
         (!self.ranges.is_empty()).then_some(self.level)
     }
 
-    /// The first of the [`candidates`](Self::candidates) that comes `after` a node, or [`NO_NODE`]. It has
-    /// no branch that depends on the keys.
+    /// For each of `B` points, given axis by axis, the first of its [`candidates`](Self::candidates),
+    /// or else node 0. Like the next, it has no branch that depends on the keys.
     #[allow(clippy::inline_always, reason = "it needs its caller's instruction set")]
     #[inline(always)]
-    pub fn first_candidate<const N: usize>(&self, keys: &[i32; N], after: Option<u32>) -> u32 {
+    pub fn first_candidates<const N: usize, const B: usize>(
+        &self,
+        kernel: impl Kernel,
+        keys: &[[i32; B]],
+    ) -> [u32; B] {
+        let (mut ranges, mut firsts) = ([[0; B]; N], [0; B]);
+        if self.ranges.is_empty() {
+            return firsts;
+        }
+        for ((ranges, keys), &scale) in ranges.iter_mut().zip(keys).zip(&self.scales) {
+            for (range, &key) in ranges.iter_mut().zip(keys) {
+                *range = scale.range(key) as u32;
+            }
+        }
+        for (point, first) in firsts.iter_mut().enumerate() {
+            let sets = std::array::from_fn(|axis| &self.ranges[ranges[axis][point] as usize]);
+            *first = kernel.first_common::<N>(sets);
+        }
+        firsts
+    }
+
+    /// The first candidate that comes `after` a node, or [`NO_NODE`].
+    #[allow(clippy::inline_always, reason = "it needs its caller's instruction set")]
+    #[inline(always)]
+    pub fn next_candidate<const N: usize>(&self, keys: &[i32; N], after: u32) -> u32 {
         /// For each node, those from it on.
         static ONWARD: [Nodes; 257] = {
             let (mut onward, mut from) = ([[0; 2]; 257], 0);
@@ -105,18 +127,14 @@ impl Crown {
             onward
         };
         let nodes = self.candidates(keys).unwrap_or([1, 0]);
-        let onward =
-            after.map_or([u128::MAX; 2], |node| ONWARD[node.min(NO_NODE - 1) as usize + 1]);
-        let [low, high] = [0, 1].map(|half| (nodes[half] & onward[half]).trailing_zeros());
-        low + (high & (low / 128).wrapping_neg())
+        lowest(both(nodes, ONWARD[after.min(NO_NODE - 1) as usize + 1]))
     }
 
     /// The nodes whose boxes may hold `keys`.
     #[inline]
     pub fn candidates<const N: usize>(&self, keys: &[i32; N]) -> Option<Nodes> {
         keys.iter().zip(&self.scales).try_fold([u128::MAX; 2], |all, (&key, scale)| {
-            let nodes = self.ranges.get(scale.range(key))?;
-            Some([all[0] & nodes[0], all[1] & nodes[1]])
+            Some(both(all, *self.ranges.get(scale.range(key))?))
         })
     }
 }

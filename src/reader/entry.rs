@@ -4,7 +4,6 @@ use std::fmt;
 use std::ops::{Range, RangeInclusive};
 
 use super::{Index, Opened, Query};
-use crate::dominance::Point;
 use crate::format::entry::StoredEntry;
 use crate::format::id_list::IdList;
 use crate::format::page::PageId;
@@ -70,15 +69,16 @@ impl<'i> Entry<'i> {
     #[must_use]
     #[inline]
     pub fn within_limits(&self, query: &Query<'_>) -> bool {
-        query.is_for(self.index) && query.is_reachable() && self.fits(&query.limits)
+        query.is_for(self.index) && query.is_reachable() && self.fits(query.limits)
     }
 
     #[inline]
-    pub(super) fn fits(self, limits: &Point) -> bool {
-        let (stored, parameters) = (self.stored(), self.index.schema().parameters.iter());
-        parameters
-            .zip(limits)
-            .fold(true, |all, (it, &limit)| all & it.admits(limit, stored.total(it.slot)))
+    pub(super) fn fits(self, limits: impl IntoIterator<Item = i64>) -> bool {
+        let (corner, parameters) = (self.stored().corner_words(), &self.index.schema().parameters);
+        // With no way to panic, it costs nothing where its result is not used.
+        parameters.iter().zip(limits).fold(true, |all, (it, limit)| {
+            all & corner.get(it.slot).is_some_and(|total| it.admits(limit, total.get()))
+        })
     }
 
     /// For each parameter, the limits that the entry answers.

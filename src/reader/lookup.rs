@@ -2,14 +2,16 @@
 
 #![expect(clippy::inline_always, reason = "all of it must be compiled with one instruction set")]
 
-use super::batch::{Found, find_all};
-use super::kernel::keys;
+use super::batch::{Found, Points, find_all};
+#[cfg(target_arch = "x86_64")]
+use super::kernel::avx2::Avx2;
+use super::kernel::{Kernel, Portable, keys};
 use super::query::check_ranges;
-use super::{Entry, Index, Opened, Query, kernel};
+use super::{Entry, Index, Opened, Query};
 use crate::Result;
 use crate::dominance::Point;
 use crate::format::entry::StoredEntry;
-use crate::format::rtree::{Axis, LANES, MOST_LEVELS};
+use crate::format::rtree::{LANES, MOST_LEVELS};
 use crate::model::MAX_PARAMETERS;
 
 impl Index {
@@ -45,7 +47,7 @@ impl Opened {
 type Find = for<'a> fn(&'a Opened, &Point) -> Result<Option<&'a [u8]>>;
 
 /// Finds the entries of a batch, unless it has to be looked up one query at a time.
-type FindAll = for<'a> fn(&'a Opened, &[Point], &mut Found<'a>) -> Option<()>;
+type FindAll = for<'a> fn(&'a Opened, &Points, &mut Found<'a>) -> Option<()>;
 
 /// The searches, compiled for one count of parameters and one kernel.
 pub(super) struct Finder(Find, FindAll);
@@ -69,7 +71,7 @@ impl Finder {
     }
 
     #[inline]
-    pub fn find_all<'a>(&self, index: &'a Opened, batch: &[Point], found: &mut Found<'a>) -> bool {
+    pub fn find_all<'a>(&self, index: &'a Opened, batch: &Points, found: &mut Found<'a>) -> bool {
         self.1(index, batch, found).is_some()
     }
 
@@ -90,7 +92,7 @@ impl Finder {
             #[allow(unsafe_code)]
             fn find_all_vectorized<'a, const N: usize>(
                 index: &'a Opened,
-                batch: &[Point],
+                batch: &Points,
                 found: &mut Found<'a>,
             ) -> Option<()> {
                 // SAFETY: as above.
@@ -108,30 +110,24 @@ impl Finder {
 
 fn find_all_portably<'a, const N: usize>(
     index: &'a Opened,
-    batch: &[Point],
+    batch: &Points,
     found: &mut Found<'a>,
 ) -> Option<()> {
-    find_all::<N>(index, batch, found, kernel::portable, |_| {})
+    find_all::<N>(index, batch, found, Portable)
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 fn find_all_with_avx2<'a, const N: usize>(
     index: &'a Opened,
-    batch: &[Point],
+    batch: &Points,
     found: &mut Found<'a>,
 ) -> Option<()> {
-    find_all::<N>(
-        index,
-        batch,
-        found,
-        |node, keys| kernel::avx2(node, keys),
-        |bytes| kernel::prefetch(bytes),
-    )
+    find_all::<N>(index, batch, found, Avx2::new())
 }
 
 fn find_portably<'a, const N: usize>(index: &'a Opened, point: &Point) -> Result<Option<&'a [u8]>> {
-    find::<N>(index, point, kernel::portable)
+    find::<N>(index, point, Portable)
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -140,7 +136,7 @@ fn find_with_avx2<'a, const N: usize>(
     index: &'a Opened,
     point: &Point,
 ) -> Result<Option<&'a [u8]>> {
-    find::<N>(index, point, |node, keys| kernel::avx2(node, keys))
+    find::<N>(index, point, Avx2::new())
 }
 
 /// Walks over pages that are checked already, which takes no call and so keeps all in registers.
@@ -149,7 +145,7 @@ fn find_with_avx2<'a, const N: usize>(
 fn find<'a, const N: usize>(
     index: &'a Opened,
     point: &Point,
-    lanes_holding: impl Fn(&[Axis; N], &[i32; N]) -> u32,
+    kernel: impl Kernel,
 ) -> Result<Option<&'a [u8]>> {
     let (tree, view, keys) = (&index.tree, index.pages.view(), keys(point));
     let found = under_crown(
@@ -162,7 +158,8 @@ fn find<'a, const N: usize>(
                 point,
                 #[inline(always)]
                 |level, node| {
-                    Ok(lanes_holding(tree.checked_node(view, level, node).ok_or(())?, &keys))
+                    let node = tree.checked_nodes::<N>(view, level)(node).ok_or(())?;
+                    Ok(kernel.lanes_holding(node, &keys))
                 },
                 #[inline(always)]
                 |entry| tree.entries.get_checked(view, entry).ok_or(()),
@@ -176,7 +173,8 @@ fn find<'a, const N: usize>(
 #[inline(never)]
 fn find_checking<'a, const N: usize>(index: &'a Opened, point: &Point) -> Result<Option<&'a [u8]>> {
     let (tree, view, keys) = (&index.tree, index.pages.view(), keys::<N>(point));
-    let lanes_holding = |level, node| Ok(kernel::portable(tree.node(view, level, node)?, &keys));
+    let lanes_holding =
+        |level, node| Ok(Portable.lanes_holding(tree.node(view, level, node)?, &keys));
     under_crown(index, &keys, |start| {
         walk::<N, _>(start, point, lanes_holding, |entry| tree.entries.get(view, entry))
     })

@@ -185,7 +185,7 @@ pub(super) fn another_index() -> Error {
 fn outside_range(parameter: &Parameter, limit: i64) -> Error {
     let [low, high] = parameter.ends().map(|end| end.map(|it| it.to_string()).unwrap_or_default());
     let asked = if limit == parameter.loosest() {
-        "leaves it unlimited".to_owned()
+        "leaves it unlimited, or sets a limit that no total can pass".to_owned()
     } else {
         format!("has {}", Decimal::scaled(limit, parameter.column.scale))
     };

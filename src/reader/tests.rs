@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::batch::BATCH;
+use super::batch::{BATCH, Points};
 use super::lookup::Finder;
 use crate::{Builder, Index, Problem, Table};
 
@@ -58,7 +58,11 @@ fn a_batch_finds_the_entries_of_single_searches_with_either_kernel() {
                 })
             });
             let mut found = [&[][..]; BATCH];
-            assert!(finder.find_all(opened, &points, &mut found));
+            let mut batch = Points { len: BATCH, ..Points::NONE };
+            for (search, point) in points.iter().enumerate() {
+                (0..axes).for_each(|axis| batch.set(search, axis, point[axis]));
+            }
+            assert!(finder.find_all(opened, &batch, &mut found));
             for (point, found) in points.iter().zip(found) {
                 assert_eq!(
                     finder.find(opened, point).unwrap().unwrap_or_default(),
