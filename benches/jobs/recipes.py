@@ -253,6 +253,19 @@ def market_split(random: Generator) -> Job:
     return job
 
 
+def roster(random: Generator) -> Job:
+    """The cheapest of 500 shifts that give 25 workers their hours, and cover 14 days."""
+    size = 500
+    worker, day = named("w", random.integers(25, size=size)), random.integers(14, size=size)
+    hours, pay = random.integers(4, 11, size), random.integers(50, 200, size)
+    job = Job({"worker": worker, "day": named("d", day), "hours": hours, "pay": pay})
+    job.minimize("pay")
+    job.per("hours", "<=", 40, "worker")
+    job.per("hours", ">=", 16, "worker")
+    job.per("hours", ">=", 45, "day")
+    return job
+
+
 def best_match(random: Generator) -> Job:
     """The fewest of 50 entries that make an amount."""
     job = ledger(random, 50, 20)
@@ -297,4 +310,5 @@ HARD: dict[str, Recipe] = {
     "100 rows, 10 limits, exact": partial(many_limits, size=100, limits=10, gap="0"),
     "market split": market_split,
     "fewest of 50 entries": best_match,
+    "roster with hours by worker and by day": roster,
 }
