@@ -26,7 +26,7 @@ const ORDERS: [(&str, &[&str]); 3] = [
         ],
     ),
     ("table", &["load", "source", "cell"]),
-    ("knapsack", &["search", "heuristic", "dynamic", "presolve", "relax"]),
+    ("knapsack", &["search", "heuristic cuts", "dynamic", "presolve", "relax"]),
 ];
 
 /// The library's modules, without tests, with their source.

@@ -184,13 +184,11 @@ impl Formulation {
         blocks.as_deref()
     }
 
-    /// The largest family whose weights differ.
-    pub fn weighted_family(&self) -> Option<Range<usize>> {
-        let is_weighted = |family: &&Range<usize>| {
-            !self.program.shapes[(*family).clone()].iter().all(|it| it.is_count || it.largest == 0)
-        };
-        let family = self.families.iter().filter(is_weighted).max_by_key(|family| family.len());
-        family.cloned()
+    /// The families whose weights differ.
+    pub fn weighted_families(&self) -> impl Iterator<Item = Range<usize>> {
+        self.families.iter().cloned().filter(|family| {
+            !self.program.shapes[family.clone()].iter().all(|it| it.is_count || it.largest == 0)
+        })
     }
 
     /// Each constraint's limits, with `limits` on the limited columns. `None` if one is out of reach.

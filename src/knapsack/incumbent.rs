@@ -98,6 +98,15 @@ impl Incumbent {
         }
     }
 
+    /// The incumbent of a search that acts as if it had a set which rules out all up to about
+    /// `cutoff`. `None` unless the aim is a gap.
+    pub fn aspiring(&self, cutoff: i128) -> Option<Self> {
+        let Aim::Gap(gap) = self.aim else { return None };
+        let mut aspiring = self.clone();
+        aspiring.offer(gap.below(narrow(cutoff)).into());
+        Some(aspiring)
+    }
+
     /// Whether the first set that fits ends the search, whatever its profit.
     pub fn takes_any_set(&self) -> bool {
         matches!(self.aim, Aim::AnySet)

@@ -24,7 +24,7 @@ const TREE_FIRST: u64 = 40_000;
 /// With more limits and rows than these, the price plane cuts nearly every node of the tree, and even
 /// its first relaxation takes longer than the program's.
 const MANY_LIMITS: usize = 12;
-const MANY_ROWS: u32 = 4096;
+const MANY_ROWS: u32 = 512;
 
 /// A solver for limits near one point, which keeps its relaxation from one question to the next.
 pub(crate) struct MultiKnapsack<'t, T> {

@@ -168,6 +168,7 @@ impl Tableau {
                 _ => {}
             }
         }
+        self.places.resize(self.places.len().max(total.id as usize + 1), Place::Absent);
         self.places[total.id as usize] = Place::Row(self.rows.len() as u32);
         self.rows.push(total);
     }

@@ -2,15 +2,21 @@
 //!
 //! A core frees the variables that are nearest to changing sides, and fixes all others. The complete
 //! one frees every variable that could be in a set which beats the cutoff. The two take turns, each
-//! with more work every time, and the proof's tree is kept from one turn to the next.
+//! with more work every time. [`turns`] has their order, and that of the methods for budgets on groups.
 
 mod audit;
 mod branching;
+mod cores;
+mod cutting;
+mod decomposed;
 pub(in crate::knapsack) mod disjunction;
 mod dive;
 mod node;
 mod node_queue;
+mod proof;
+mod regroup;
 pub(in crate::knapsack) mod root;
+mod run;
 mod special;
 #[cfg(test)]
 mod tests;
@@ -19,10 +25,12 @@ mod turns;
 use std::cell::OnceCell;
 
 use self::root::Root;
-use self::turns::{Run, Turns};
+use self::run::Run;
+use self::turns::Turns;
 use crate::knapsack::formulation::Formulation;
 use crate::knapsack::heuristic::greedy;
 use crate::knapsack::incumbent::{Incumbent, NOTHING};
+use crate::knapsack::program::Interval;
 use crate::knapsack::{Goal, Meter};
 use crate::model::Window;
 use crate::workers::Workers;
@@ -38,7 +46,8 @@ pub(in crate::knapsack) struct ProgramSearch<'f> {
     pub prices: Vec<f64>,
     limits: Option<Vec<Window>>,
     root: Option<Root<'f>>,
-    turns: Option<Turns>,
+    /// With what they let a set use of each constraint, and the root once they have cut it.
+    turns: Option<(Turns, Vec<Interval>, Option<Root<'f>>)>,
     workers: OnceCell<Workers>,
 }
 
@@ -99,21 +108,20 @@ impl<'f> ProgramSearch<'f> {
         else {
             return incumbent.best() > before;
         };
-        self.turns.take_if(|turns| turns.allowed != allowed);
-        let turns = self
-            .turns
-            .get_or_insert_with(|| Turns::new(allowed, self.formulation.program.entries()));
+        self.turns.take_if(|(_, before, _)| *before != allowed);
+        let (turns, allowed, cut) =
+            self.turns.get_or_insert_with(|| (Turns::new(program.entries()), allowed, None));
         let (workers, precision) = (&self.workers, self.precision);
-        let mut run = Run { root, turns, incumbent, best, workers, precision };
+        let run = &mut Run { root, cut, allowed, incumbent, best, workers, precision };
         while !run.incumbent.is_settled() {
             run.incumbent.report(meter);
             // As a rounding would, the first turns give a set to a search that has no work to spare.
-            let is_first = run.turns.count == 0
-                || (run.turns.count < 3 && run.incumbent.cutoff == NOTHING && !meter.is_overdue());
+            let is_first = turns.count() == 0
+                || (turns.count() < 3 && run.incumbent.cutoff == NOTHING && !meter.is_overdue());
             let goes_on = if is_first {
-                meter.at_least(run.turns.effort, |meter| run.turn(meter))
+                meter.at_least(turns.effort, |meter| turns.take(run, meter))
             } else {
-                !meter.is_out() && run.turn(meter)
+                !meter.is_out() && turns.take(run, meter)
             };
             if !goes_on {
                 break;

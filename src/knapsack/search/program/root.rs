@@ -1,5 +1,7 @@
 //! A formulation at some limits, with its relaxation solved, and the cores that this suggests.
 
+use std::sync::Arc;
+
 use super::audit;
 use crate::knapsack::Meter;
 use crate::knapsack::formulation::Formulation;
@@ -7,7 +9,7 @@ use crate::knapsack::incumbent::{NOTHING, UNBOUNDED, floor};
 use crate::knapsack::presolve::propagate::propagate;
 use crate::knapsack::presolve::reduced::Reduced;
 use crate::knapsack::presolve::restriction::View;
-use crate::knapsack::program::{Domain, Interval, scatter};
+use crate::knapsack::program::{Domain, Interval, Program, scatter};
 use crate::knapsack::relax::decomposition::blocks::Blocks;
 use crate::knapsack::relax::decomposition::decompose;
 use crate::knapsack::relax::revised;
@@ -16,10 +18,14 @@ use crate::model::Window;
 
 pub(in crate::knapsack) struct Root<'f> {
     pub formulation: &'f Formulation,
+    /// The formulation's program, and after it any cuts.
+    pub program: Arc<Program>,
     /// What propagation leaves of the formulation's bounds, and the limits.
     pub domain: Domain,
     pub relaxation: Relaxation,
     pub bound: i128,
+    /// A bound on the sets that the domain leaves out.
+    pub outside: i128,
     /// A set that came with the relaxation, and may not fit.
     pub candidate: Option<Vec<u32>>,
 }
@@ -37,7 +43,15 @@ impl<'f> Root<'f> {
         meter.spend(program.entries() / 4);
         propagate(program, &mut domain, &mut reach)?;
         let (relaxation, candidate) = Default::default();
-        let mut root = Self { formulation, domain, relaxation, bound: UNBOUNDED, candidate };
+        let mut root = Self {
+            formulation,
+            program: formulation.program.clone(),
+            domain,
+            relaxation,
+            bound: UNBOUNDED,
+            outside: NOTHING,
+            candidate,
+        };
         if let Some(blocks) = formulation.many_groups() {
             root.decompose(blocks, start, precision, meter);
         } else {
@@ -83,7 +97,7 @@ impl<'f> Root<'f> {
         let known = self.optimum();
         let kept = || Some(audit::optimum(self.view(&domain, &domain.limits))?.min(self.bound));
         audit::check(known, outside, kept, "the root's bound or fixing");
-        (domain, outside)
+        (domain, outside.max(self.outside))
     }
 
     /// Leaves out all but one in `step` of the variables that the relaxation leaves out.
@@ -158,14 +172,7 @@ impl<'f> Root<'f> {
     }
 
     fn view<'v>(&'v self, domain: &'v Domain, allowed: &'v [Interval]) -> View<'v> {
-        View {
-            program: &self.formulation.program,
-            domain,
-            allowed,
-            base: 0,
-            unit: 1,
-            postsolve: None,
-        }
+        View { program: &self.program, domain, allowed, base: 0, unit: 1, postsolve: None }
     }
 
     /// The program within `domain`, presolved. `None` if no set fits.
@@ -175,7 +182,11 @@ impl<'f> Root<'f> {
         allowed: &[Interval],
         meter: &mut Meter,
     ) -> Option<Reduced> {
-        let view = self.view(domain, allowed);
+        // A set that uses its slack need not obey the cuts.
+        let any = Interval { low: i64::MIN, high: i64::MAX };
+        let allowed: Vec<_> =
+            (0..domain.limits.len()).map(|at| *allowed.get(at).unwrap_or(&any)).collect();
+        let view = self.view(domain, &allowed);
         let (known, reduced) = (audit::optimum(view), Reduced::new(view, meter));
         audit::check(
             known,

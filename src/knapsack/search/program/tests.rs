@@ -1,5 +1,6 @@
 //! The search of integer programs against brute force, with every kind of constraint.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
@@ -341,4 +342,85 @@ fn the_answer_is_the_same_on_any_number_of_threads_and_true_in_little_memory() {
             assert!(set.is_some() && bound >= alone.1);
         }
     }
+}
+
+/// Shifts with a pay and some hours. Each of `workers` and each of three days has a window of hours.
+/// Gives the optimum too, from a table over the hours of the days.
+fn roster(rng: &mut Pcg64, workers: u32) -> (Case, i64) {
+    const SHIFTS: u32 = 7;
+    let shifts = 0..workers * SHIFTS;
+    let rows: Vec<Vec<i64>> = shifts.clone().map(|_| vec![-rng.random_range(50..200), 0]).collect();
+    let hours: Vec<i64> = shifts.clone().map(|_| rng.random_range(4..=10)).collect();
+    let days: Vec<u32> = shifts.clone().map(|_| rng.random_range(0..3)).collect();
+    let (week, cover) = (Window { low: 16, high: 30 }, 5 * i64::from(workers));
+
+    let mut best = BTreeMap::from([([0; 3], 0)]);
+    for first in shifts.clone().step_by(SHIFTS as usize) {
+        let mut next = BTreeMap::new();
+        for mask in 0..1 << SHIFTS {
+            let (mut worked, mut profit) = ([0; 3], 0);
+            for at in (0..SHIFTS).filter(|at| mask >> at & 1 == 1).map(|at| (first + at) as usize) {
+                worked[days[at] as usize] += hours[at];
+                profit += rows[at][0];
+            }
+            let is_allowed = week.holds(worked.iter().sum::<i64>().into());
+            for (before, other) in best.iter().filter(|_| is_allowed) {
+                let after = [0, 1, 2].map(|day| cover.min(before[day] + worked[day]));
+                let most = next.entry(after).or_insert(i64::MIN);
+                *most = (profit + other).max(*most);
+            }
+        }
+        best = next;
+    }
+    let family = |groups: Vec<u32>, count, window| Family {
+        groups: groups.into(),
+        count,
+        weights: Some(hours.clone().into()),
+        window,
+    };
+    let families = vec![
+        family(shifts.map(|at| at / SHIFTS).collect(), workers, week),
+        family(days, 3, Window { low: cover.into(), ..Window::OPEN }),
+    ];
+    let constraints = Constraints { families, ..Constraints::default() };
+    (Case { rows, limits: vec![Window::OPEN], constraints }, best[&[cover; 3]])
+}
+
+#[test]
+fn budgets_on_two_kinds_of_group_give_the_optimum_of_a_dynamic_program() {
+    let (mut rng, cancel) = (Pcg64::seed_from_u64(8), Cancel::new());
+    for turn in 0..8 {
+        let (case, best) = roster(&mut rng, 6 + turn % 3);
+        for (gap, threads) in [(0, 1), (0, 2), (1, 1)] {
+            let meter = &mut Meter::new(None, &cancel).with_resources(Meter::MEMORY, threads);
+            let outcome = case.solve(Tolerance::percent(gap), meter);
+            assert!(outcome.proves(Tolerance::percent(gap)), "{turn}");
+            assert!(
+                outcome.bound >= Some(best) && (gap > 0 || outcome.bound == Some(best)),
+                "{turn}"
+            );
+        }
+        for work in [10_000, 50_000, 200_000] {
+            let stopped = |meter: &mut Meter| case.solve(Tolerance::ZERO, meter);
+            assert!(Meter::new(None, &cancel).capped(work, stopped).bound >= Some(best), "{turn}");
+        }
+    }
+}
+
+#[test]
+fn cuts_prove_a_roster_that_branching_cannot() {
+    let (mut rng, cancel) = (Pcg64::seed_from_u64(9), Cancel::new());
+    let rows = (0..500).map(|_| vec![-rng.random_range(50..200), 0]).collect();
+    let hours = Arc::new((0..500).map(|_| rng.random_range(4..=10)).collect::<Vec<i64>>());
+    let families = [(25, 16, 40), (14, 45, 1000)].map(|(count, low, high)| Family {
+        groups: Arc::new((0..500).map(|_| rng.random_range(0..count)).collect()),
+        count,
+        weights: Some(hours.clone()),
+        window: Window { low, high },
+    });
+    let constraints = Constraints { families: families.into(), ..Constraints::default() };
+    let case = Case { rows, limits: vec![Window::OPEN], constraints };
+    let solve = |meter: &mut Meter| case.solve(Tolerance::ZERO, meter);
+    let outcome = Meter::new(None, &cancel).capped(30_000_000, solve);
+    assert!(outcome.best.is_some() && outcome.proves(Tolerance::ZERO), "{outcome:?}");
 }

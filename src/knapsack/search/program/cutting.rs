@@ -1,0 +1,106 @@
+//! When [cuts](crate::knapsack::cuts) are sought: on the complete core, and again each time that a
+//! better set has made that much smaller.
+
+use super::audit;
+use super::root::Root;
+use super::run::{QUICK_WEIGHTS, Run, is_far_fewer};
+use crate::knapsack::Meter;
+use crate::knapsack::cuts::{Round, Separator};
+use crate::knapsack::incumbent::floor;
+use crate::knapsack::program::{Program, Weights};
+
+/// Branching takes the fractions out of fewer budgets than this sooner than cuts do.
+const FEWEST_BUDGETS: usize = 3;
+/// The largest first tableau. Cuts can make it several times as tall.
+const MOST_CELLS: usize = 1 << 21;
+const BYTES_PER_CELL: usize = 64;
+
+pub(super) struct Cutting {
+    /// With a bound on the sets that its domain leaves out.
+    separator: Option<(Separator, i128)>,
+    /// The free variables when cuts were last sought.
+    free: usize,
+}
+
+impl Cutting {
+    /// `None` unless `program` has several budgets that are each on a small part of the rows. Cuts of
+    /// dense constraints slow every node and lower the bound by little.
+    pub fn new(program: &Program) -> Option<Self> {
+        let each = program.constraints().zip(&program.shapes);
+        let budgets = each.filter(|(weights, shape)| {
+            !shape.is_count && matches!(weights, Weights::Sparse(rows, _) if rows.len() > 2)
+        });
+        (program.entries() <= QUICK_WEIGHTS && (cfg!(test) || budgets.count() >= FEWEST_BUDGETS))
+            .then_some(Self { separator: None, free: usize::MAX })
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.separator.is_some()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.separator.as_ref().map_or(0, |(separator, _)| separator.bytes())
+    }
+
+    /// Starts again if its domain leaves out sets that the incumbent needs, and tells whether it did.
+    pub fn forgets(&mut self, run: &mut Run) -> bool {
+        let outside =
+            self.separator.as_ref().map(|it| it.1).or(run.cut.as_ref().map(|it| it.outside));
+        let is_stale = outside > Some(run.incumbent.best());
+        if is_stale {
+            (*run.cut, self.separator, self.free) = (None, None, usize::MAX);
+        }
+        is_stale
+    }
+
+    /// Starts to seek cuts afresh if that is due, and tells whether it did.
+    pub fn begins(&mut self, run: &Run, meter: &mut Meter) -> bool {
+        if self.is_busy() {
+            return false;
+        }
+        let (root, height) = (run.tightest(), run.root.program.height());
+        let (domain, outside) = root.complete_core(run.incumbent.best());
+        let free = domain.free();
+        meter.spend(domain.bounds.len());
+        let fits = free * height <= MOST_CELLS.min(meter.memory() / 4 / BYTES_PER_CELL);
+        if fits && is_far_fewer(free, self.free) {
+            let start = run.root.relaxation.lagrangian.bound;
+            let separator = Separator::new(&root.program, height, domain, start, meter);
+            (self.separator, self.free) = (Some((separator, outside)), free);
+        }
+        self.is_busy()
+    }
+
+    /// Makes rounds of cuts until the meter has spent `end`. After the last, cores are drawn from them.
+    pub fn turn(&mut self, run: &mut Run, end: u64, meter: &mut Meter) {
+        while run.goes_on(end, meter)
+            && let Some((separator, outside)) = &mut self.separator
+        {
+            let Some(Round { bound, is_last }) = separator.round(run.incumbent.cutoff, meter)
+            else {
+                audit::check(run.root.optimum(), *outside, || None, "cutting off every set");
+                run.incumbent.tighten(*outside);
+                self.separator = None;
+                return;
+            };
+            let whole = floor(bound).max(*outside);
+            audit::check(run.root.optimum(), whole, || None, "the bound with cuts");
+            run.incumbent.tighten(whole);
+            run.incumbent.report(meter);
+            if is_last {
+                let (program, domain, relaxation) = separator.result(&run.root.program);
+                let cut = Root {
+                    formulation: run.root.formulation,
+                    program: program.into(),
+                    domain,
+                    bound: floor(relaxation.lagrangian.bound),
+                    relaxation,
+                    outside: *outside,
+                    candidate: None,
+                };
+                audit::check(run.root.optimum(), *outside, || cut.optimum(), "a cut");
+                (*run.cut, self.separator) = (Some(cut), None);
+            }
+        }
+    }
+}
