@@ -6,11 +6,14 @@ use super::root::Root;
 use super::run::{QUICK_WEIGHTS, Run, is_far_fewer};
 use crate::knapsack::Meter;
 use crate::knapsack::cuts::{Round, Separator};
+use crate::knapsack::formulation::Formulation;
 use crate::knapsack::incumbent::floor;
-use crate::knapsack::program::{Program, Weights};
+use crate::knapsack::program::Weights;
 
 /// Branching takes the fractions out of fewer budgets than this sooner than cuts do.
 const FEWEST_BUDGETS: usize = 3;
+/// With so few constraints beside one family of budgets, the decomposition does what cuts would.
+const FEW_COUPLINGS: usize = 4;
 /// The largest first tableau. Cuts can make it several times as tall.
 const MOST_CELLS: usize = 1 << 21;
 const BYTES_PER_CELL: usize = 64;
@@ -23,15 +26,18 @@ pub(super) struct Cutting {
 }
 
 impl Cutting {
-    /// `None` unless `program` has several budgets that are each on a small part of the rows. Cuts of
+    /// `None` unless there are several budgets that are each on a small part of the rows. Cuts of
     /// dense constraints slow every node and lower the bound by little.
-    pub fn new(program: &Program) -> Option<Self> {
-        let each = program.constraints().zip(&program.shapes);
-        let budgets = each.filter(|(weights, shape)| {
+    pub fn new(formulation: &Formulation) -> Option<Self> {
+        let program = &formulation.program;
+        let budgets = program.constraints().zip(&program.shapes).filter(|(weights, shape)| {
             !shape.is_count && matches!(weights, Weights::Sparse(rows, _) if rows.len() > 2)
         });
-        (program.entries() <= QUICK_WEIGHTS && (cfg!(test) || budgets.count() >= FEWEST_BUDGETS))
-            .then_some(Self { separator: None, free: usize::MAX })
+        let decomposed = formulation.weighted_families().map(|family| family.len()).max();
+        let suits = budgets.count() >= FEWEST_BUDGETS
+            && program.height() - decomposed.unwrap_or(0) > FEW_COUPLINGS
+            && program.entries() <= QUICK_WEIGHTS;
+        (suits || cfg!(test)).then_some(Self { separator: None, free: usize::MAX })
     }
 
     pub fn is_busy(&self) -> bool {

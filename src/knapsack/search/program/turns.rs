@@ -16,6 +16,8 @@ const MOST_EFFORT: u64 = 1 << 25;
 const PATIENCE: u32 = 96;
 /// The effort at which a search has lasted long enough to take up the methods for budgets.
 const BUDGETS_DUE: u64 = if cfg!(test) { 0 } else { 4 * FIRST_EFFORT };
+/// A decomposition that takes less work than this has so much before any cuts, and is often enough.
+const HEAD_START: u64 = if cfg!(test) { 0 } else { 300_000 };
 /// What some methods get, as a multiple of a turn's effort. Little else is of use before the cuts are
 /// made. After them the proof is the likeliest to end the search, and without them the patterns are.
 const CUTS_SHARE: u64 = 16;
@@ -114,7 +116,7 @@ impl Turns {
         if self.effort >= BUDGETS_DUE + formulation.program.entries() as u64 / 4
             && !std::mem::replace(&mut self.has_looked_for_budgets, true)
         {
-            self.cutting = Cutting::new(&formulation.program);
+            self.cutting = Cutting::new(formulation);
             self.decomposed = Decomposed::new(formulation).map(|it| (it, Debt::default()));
             self.regrouping = Regrouping::new(formulation).map(|it| (it, Debt::default()));
         }
@@ -129,7 +131,10 @@ impl Turns {
     }
 
     fn cut(&mut self, run: &mut Run, meter: &mut Meter) {
-        if let Some(cutting) = &mut self.cutting {
+        let is_cheap = self.decomposed.as_ref().is_some_and(|it| it.0.first_work < HEAD_START);
+        if let Some(cutting) =
+            self.cutting.as_mut().filter(|_| !is_cheap || self.spent >= HEAD_START)
+        {
             if cutting.begins(run, meter) {
                 self.proof.restart();
             }
