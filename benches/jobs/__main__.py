@@ -12,7 +12,7 @@ whose proof one of our sets refutes, has not finished. Markdown goes to standard
 
 questions  With no index. The ratio is the peer's time over ours.
 indexes    The build, at a slack equal to the gap, as a number of the peer's queries.
-hard       Classes from the literature that were made to be hard, solved exactly.
+hard       Classes from the literature that were made to be hard, and budgets on groups.
 package    A package query on line items from Parquet, to 1%, at each hardness from 1 to 13.
 """
 

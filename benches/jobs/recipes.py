@@ -266,6 +266,42 @@ def roster(random: Generator) -> Job:
     return job
 
 
+def assignment(random: Generator, agents: int, tasks: int) -> Job:
+    """Each task goes to one agent, who has so many hours: the generalized assignment problem."""
+    agent, task = np.divmod(np.arange(agents * tasks), tasks)
+    hours, cost = random.integers(5, 26, len(task)), random.integers(10, 51, len(task))
+    job = Job({"agent": named("a", agent), "task": named("t", task), "hours": hours, "cost": cost})
+    job.minimize("cost")
+    job.per("count", "=", 1, "task")
+    job.per("hours", "<=", int(0.8 * hours.sum() / agents**2), "agent")
+    return job
+
+
+def vans(random: Generator) -> Job:
+    """Ten vans hold half of the weight of 200 parcels: the multiple knapsack problem."""
+    van, parcel = np.divmod(np.arange(2000), 200)
+    weight, value = random.integers(10, 1001, (2, 200))
+    names = {"van": named("v", van), "parcel": named("p", parcel)}
+    job = Job({**names, "weight": weight[parcel], "value": value[parcel]})
+    job.maximize("value", "0.001")
+    job.per("count", "<=", 1, "parcel")
+    job.per("weight", "<=", weight.sum() // 20, "van")
+    return job
+
+
+def departments(random: Generator) -> Job:
+    """2,000 requests from 100 departments, each with money and hours, under one budget for all."""
+    size, count = 2000, 100
+    cost, hours = random.integers(10, 200, (2, size))
+    columns = {"cost": cost, "hours": hours, "value": random.integers(10, 300, size)}
+    job = Job({"department": named("d", random.integers(count, size=size)), **columns})
+    job.maximize("value")
+    job.limit("cost", "<=", cost.sum() // 4)
+    job.per("cost", "<=", cost.sum() // count // 3, "department")
+    job.per("hours", "<=", hours.sum() // count // 3, "department")
+    return job
+
+
 def best_match(random: Generator) -> Job:
     """The fewest of 50 entries that make an amount."""
     job = ledger(random, 50, 20)
@@ -311,4 +347,8 @@ HARD: dict[str, Recipe] = {
     "market split": market_split,
     "fewest of 50 entries": best_match,
     "roster with hours by worker and by day": roster,
+    "100 tasks for 10 agents": partial(assignment, agents=10, tasks=100),
+    "200 tasks for 20 agents": partial(assignment, agents=20, tasks=200),
+    "200 parcels in 10 vans, to 0.1%": vans,
+    "100 departments with two budgets": departments,
 }
