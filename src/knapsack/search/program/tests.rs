@@ -1,12 +1,19 @@
 //! The search of integer programs against brute force, with every kind of constraint.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::cutting::Cutting;
+use super::proof::Proof;
+use super::root::Root;
+use super::run::Run;
 use crate::Cancel;
+use crate::knapsack::formulation::Formulation;
+use crate::knapsack::incumbent::Incumbent;
 use crate::knapsack::testing::{MemoryTree, random_limits, random_rows};
 use crate::knapsack::{
     Aim, Goal, Hint, Instance, Meter, MultiKnapsack, Outcome, Pins, Ranking, Set, Window,
@@ -404,6 +411,46 @@ fn budgets_on_two_kinds_of_group_give_the_optimum_of_a_dynamic_program() {
             let stopped = |meter: &mut Meter| case.solve(Tolerance::ZERO, meter);
             assert!(Meter::new(None, &cancel).capped(work, stopped).bound >= Some(best), "{turn}");
         }
+    }
+}
+
+#[test]
+fn a_proof_alone_keeps_a_true_bound_whatever_it_aspires_to_and_whatever_the_cuts_leave_out() {
+    let (mut rng, cancel) = (Pcg64::seed_from_u64(10), Cancel::new());
+    for turn in 0..6 {
+        let ((case, best), meter) = (roster(&mut rng, 6), &mut Meter::new(None, &cancel));
+        let (tree, rules) = (MemoryTree::new(&case.rows), (&case.constraints, Pins::NONE));
+        let formulation = Formulation::new(&tree, rules, None, meter).unwrap().unwrap();
+        let mut root = || Root::new(&formulation, &case.limits, (&[], 1e-9), meter).unwrap();
+        let [mut root, uncut] = [root(), root()];
+        let mut incumbent = Incumbent::new(Aim::Gap(Tolerance::ZERO));
+        incumbent.tighten(root.bound);
+        let run = &mut Run {
+            root: &mut root,
+            // With no cuts in it, the first aspirations are too high.
+            cut: &mut Some(uncut),
+            allowed: &formulation.limits(&case.limits).unwrap(),
+            incumbent: &mut incumbent,
+            best: &mut None,
+            workers: &OnceCell::new(),
+            precision: 1e-9,
+        };
+        if turn % 2 == 1 {
+            // A set that uses its slack can beat the optimum, which the cuts' domain then leaves out.
+            run.incumbent.offer(i128::from(best) + 1);
+            let mut cutting = Cutting::new(&formulation).unwrap();
+            assert!(cutting.begins(run, meter));
+            cutting.turn(run, u64::MAX, meter);
+        }
+        let mut proof = Proof::default();
+        while !run.incumbent.is_settled() {
+            assert!(proof.turn(run, 1000, meter));
+        }
+        assert!(
+            run.incumbent.bound >= best.into() && run.incumbent.best() >= best.into(),
+            "{turn}"
+        );
+        assert_eq!(run.best.is_some(), turn % 2 == 0);
     }
 }
 
