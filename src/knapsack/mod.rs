@@ -6,8 +6,8 @@
 //! [`plan`] says which of two searches a question gets. [`search::row_tree`] relaxes plain sums over
 //! nodes of the row tree, which alone settles most large questions. [`search::program`] takes rules,
 //! copies and many limits as an integer [`program`]. Both go the same way: [`presolve`], [`relax`],
-//! round by a [`heuristic`], and search cores, by branching or by a [`dynamic`] program. Budgets on
-//! groups also get [`cuts`].
+//! round by a [`heuristic`], and search cores, by branching or by a [`dynamic`] program. The
+//! second also has [`cuts`].
 //!
 //! Floats only steer. Sets are added up in integers, and bounds are rounded outward.
 

@@ -1,7 +1,7 @@
 //! The solver's plan: which search a question gets.
 //!
 //! A question of plain sums starts on the row tree, which settles most without reading every row.
-//! One with rules, or with several limits that the tree does not soon settle, is searched as an
+//! One with rules, or one that the tree does not soon settle, is searched as an
 //! integer program: presolve, relax, search cores, improve.
 
 use std::borrow::Cow;
@@ -21,10 +21,14 @@ use crate::model::Tolerance;
 
 /// Work on the row tree before the integer program is made, beside about what making it costs.
 const TREE_FIRST: u64 = 40_000;
+/// With one limit the tree has so many times that, and so many times more in each turn. The program
+/// has only its cuts to add, which mostly settle the question within this much work or not at all.
+const ONE_LIMIT_WAIT: u64 = 16;
+const ONE_LIMIT_TRIAL: u64 = 2_000_000;
 /// With more limits and rows than these, the price plane cuts nearly every node of the tree, and even
 /// its first relaxation takes longer than the program's.
 const MANY_LIMITS: usize = 12;
-const MANY_ROWS: u32 = 512;
+const MANY_ROWS: u32 = 4096;
 
 /// A solver for limits near one point, which keeps its relaxation from one question to the next.
 pub(crate) struct MultiKnapsack<'t, T> {
@@ -119,6 +123,9 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
         let fits = self.bytes(rows.rows() as usize) <= meter.memory();
         let mut effort =
             TREE_FIRST + (u64::from(rows.rows()) * rows.width() as u64).min(64 * TREE_FIRST);
+        if limited == 1 {
+            effort *= ONE_LIMIT_WAIT;
+        }
         // The tree has the dynamic programs, which suit a limit or two, so then it keeps its share.
         // So it does where the rounded program is sure to end, which branching is not.
         // A program of only the rows that fit can find sets, but not prove a bound.
@@ -131,7 +138,7 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
         let mut skips_tree = fits && limited > MANY_LIMITS && rows.rows() > MANY_ROWS;
         loop {
             let Some(tree) = &mut self.tree else { return self.search_program(goal, known, meter) };
-            if limited < 2 || tree.is_exact_sum() {
+            if limited == 0 || (limited == 1 && !fits) || tree.is_exact_sum() {
                 return tree.search(goal, known, meter);
             }
             if !std::mem::take(&mut skips_tree) {
@@ -140,12 +147,15 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
                     return Ok(known);
                 }
             }
-            let work = effort.saturating_mul(share);
+            let (work, growth) = match limited {
+                1 => (ONE_LIMIT_TRIAL + effort / 8, ONE_LIMIT_WAIT),
+                _ => (effort.saturating_mul(share), 4),
+            };
             known = meter.capped(work, |meter| self.search_program(goal, known, meter))?;
             if incumbent(goal, &known).is_settled() || meter.is_out() {
                 return Ok(known);
             }
-            effort = effort.saturating_mul(4);
+            effort = effort.saturating_mul(growth);
         }
     }
 

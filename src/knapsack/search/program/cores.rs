@@ -54,13 +54,13 @@ impl Cores {
     /// size that can just be finished with `work`.
     pub fn improve(&mut self, run: &mut Run, (end, work): (u64, u64), meter: &mut Meter) {
         while run.goes_on(end, meter) {
-            let (mut domain, _) = run.tightest().complete_core(run.incumbent.best());
+            let (mut domain, _) = run.guide().complete_core(run.incumbent.best());
             meter.spend(2 * domain.bounds.len());
             self.count += 1;
             let free = domain.free();
             let size = self.size.min(run.largest_core(meter)).min(free);
             self.thin(run, &mut domain, free);
-            run.tightest().narrow_to_core(&mut domain, size, run.best.as_deref(), self.count);
+            run.guide().narrow_to_core(&mut domain, size, run.best.as_deref(), self.count);
             self.size = match run.explore(&domain, work, meter) {
                 Explored { is_better: true, .. } => size,
                 Explored { is_finished: true, .. } => size + size / 4 + 1,
@@ -75,7 +75,7 @@ impl Cores {
     fn thin(&self, run: &Run, domain: &mut Domain, free: usize) {
         let step = (1 << (3 * ((self.count - 1) % 4))).min(free / (16 * self.size.max(1)));
         if run.best.is_none() && free > MANY_VARIABLES && step > 1 {
-            run.tightest().thin(domain, step);
+            run.guide().thin(domain, step);
         }
     }
 }

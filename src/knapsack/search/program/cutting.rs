@@ -15,8 +15,12 @@ const FEWEST_BUDGETS: usize = 3;
 /// With so few constraints beside one family of budgets, the decomposition does what cuts would.
 const FEW_COUPLINGS: usize = 4;
 /// The largest first tableau. Cuts can make it several times as tall.
-const MOST_CELLS: usize = 1 << 21;
+const MOST_CELLS: usize = 1 << 20;
 const BYTES_PER_CELL: usize = 64;
+/// For a weight of a program with cuts, and its share of the domain and the relaxation.
+const BYTES_PER_WEIGHT: usize = 24;
+/// With less memory than this, too few nodes with cuts would fit.
+const LEAST_MEMORY: usize = 2 << 20;
 
 pub(super) struct Cutting {
     /// With a bound on the sets that its domain leaves out.
@@ -26,17 +30,18 @@ pub(super) struct Cutting {
 }
 
 impl Cutting {
-    /// `None` unless there are several budgets that are each on a small part of the rows. Cuts of
-    /// dense constraints slow every node and lower the bound by little.
+    /// `None` unless it has budgets on several groups, or is a plain knapsack. Cuts of several dense
+    /// constraints slow every node and lower the bound by little.
     pub fn new(formulation: &Formulation) -> Option<Self> {
         let program = &formulation.program;
-        let budgets = program.constraints().zip(&program.shapes).filter(|(weights, shape)| {
-            !shape.is_count && matches!(weights, Weights::Sparse(rows, _) if rows.len() > 2)
-        });
+        let budgets = || program.constraints().zip(&program.shapes).filter(|it| !it.1.is_count);
+        let on_groups =
+            budgets().filter(|it| matches!(it.0, Weights::Sparse(rows, _) if rows.len() > 2));
         let decomposed = formulation.weighted_families().map(|family| family.len()).max();
-        let suits = budgets.count() >= FEWEST_BUDGETS
-            && program.height() - decomposed.unwrap_or(0) > FEW_COUPLINGS
-            && program.entries() <= QUICK_WEIGHTS;
+        let has_groups = on_groups.count() >= FEWEST_BUDGETS
+            && program.height() - decomposed.unwrap_or(0) > FEW_COUPLINGS;
+        let is_knapsack = program.height() <= 2 && budgets().count() == 1;
+        let suits = (has_groups || is_knapsack) && program.entries() <= QUICK_WEIGHTS;
         (suits || cfg!(test)).then_some(Self { separator: None, free: usize::MAX })
     }
 
@@ -44,8 +49,10 @@ impl Cutting {
         self.separator.is_some()
     }
 
-    pub fn bytes(&self) -> usize {
-        self.separator.as_ref().map_or(0, |(separator, _)| separator.bytes())
+    /// What its rounds hold, and the root that they have made.
+    pub fn bytes(&self, run: &Run) -> usize {
+        let made = run.cut.as_ref().map_or(0, |cut| BYTES_PER_WEIGHT * cut.program.entries());
+        made + self.separator.as_ref().map_or(0, |(separator, _)| separator.bytes())
     }
 
     /// Starts again if its domain leaves out sets that the incumbent needs, and tells whether it did.
@@ -64,12 +71,12 @@ impl Cutting {
         if self.is_busy() {
             return false;
         }
-        let (root, height) = (run.tightest(), run.root.program.height());
+        let (root, height) = (run.guide(), run.root.program.height());
         let (domain, outside) = root.complete_core(run.incumbent.best());
         let free = domain.free();
         meter.spend(domain.bounds.len());
         let fits = free * height <= MOST_CELLS.min(meter.memory() / 4 / BYTES_PER_CELL);
-        if fits && is_far_fewer(free, self.free) {
+        if fits && meter.memory() >= LEAST_MEMORY && is_far_fewer(free, self.free) {
             let start = run.root.relaxation.lagrangian.bound;
             let separator = Separator::new(&root.program, height, domain, start, meter);
             (self.separator, self.free) = (Some((separator, outside)), free);

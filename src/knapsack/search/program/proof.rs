@@ -81,7 +81,7 @@ impl Proof {
     }
 
     fn begin(&mut self, run: &Run, meter: &mut Meter) {
-        let complete = run.tightest().complete_core(run.incumbent.cutoff);
+        let complete = run.guide().complete_core(run.incumbent.cutoff);
         let (domain, outside) = self.aspire(run, complete.0.free()).unwrap_or(complete);
         if domain.free() <= run.largest_core(meter) {
             self.queue.insert(run.queue(&domain, meter)).close(outside);

@@ -47,7 +47,7 @@ impl Regrouping {
             self.draws += 1;
             let family = self.families[self.draws as usize % self.families.len()].clone();
             let most = family.len() as f64;
-            let (core, _) = run.tightest().complete_core(run.incumbent.best());
+            let (core, _) = run.guide().complete_core(run.incumbent.best());
             let mut domain = core.clone();
             for (bounds, &count) in domain.bounds.iter_mut().zip(best) {
                 let count = count.clamp(bounds.0, bounds.1);

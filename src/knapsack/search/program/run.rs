@@ -45,7 +45,7 @@ pub(super) struct Explored {
 
 impl<'f> Run<'_, 'f> {
     /// The relaxation that cores are drawn from.
-    pub fn tightest(&self) -> &Root<'f> {
+    pub fn guide(&self) -> &Root<'f> {
         self.cut.as_ref().unwrap_or(self.root)
     }
 
@@ -65,16 +65,16 @@ impl<'f> Run<'_, 'f> {
 
     /// The most variables that a core may free.
     pub fn largest_core(&self, meter: &Meter) -> usize {
-        let program = &self.tightest().program;
+        let program = &self.guide().program;
         let in_time = QUICK_WEIGHTS.max((meter.spent() / 64) as usize);
         (meter.memory() / 2 / BYTES_PER_WEIGHT).min(in_time)
             / program.entries().div_ceil(program.len().max(1)).max(1)
             + 8 * FIRST_CORE
     }
 
-    /// A search of `domain`, which is within that of the [tightest](Self::tightest) relaxation.
+    /// A search of `domain`, which is within that of the [guide](Self::guide).
     pub fn queue(&self, domain: &Domain, meter: &mut Meter) -> NodeQueue {
-        NodeQueue::new(self.tightest().reduce(domain, self.allowed, meter), self.incumbent.bound)
+        NodeQueue::new(self.guide().reduce(domain, self.allowed, meter), self.incumbent.bound)
     }
 
     /// Searches `domain` for a better set, with at most `work`.

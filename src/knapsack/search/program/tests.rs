@@ -471,3 +471,17 @@ fn cuts_prove_a_roster_that_branching_cannot() {
     let outcome = Meter::new(None, &cancel).capped(30_000_000, solve);
     assert!(outcome.best.is_some() && outcome.proves(Tolerance::ZERO), "{outcome:?}");
 }
+
+#[test]
+fn cuts_prove_a_knapsack_whose_profits_lie_on_a_circle() {
+    const MOST: i64 = 10_000_000;
+    let (mut rng, cancel) = (Pcg64::seed_from_u64(11), Cancel::new());
+    let weights: Vec<i64> = (0..1000).map(|_| rng.random_range(1..=MOST)).collect();
+    let high = (weights.iter().sum::<i64>() / 4 * 3).into();
+    let rows = weights.iter().map(|&it| vec![(it * (4 * MOST - it)).isqrt() * 2 / 3, it]).collect();
+    let limits = vec![Window { high, ..Window::OPEN }];
+    let case = Case { rows, limits, constraints: Constraints::default() };
+    let solve = |meter: &mut Meter| case.solve(Tolerance::ZERO, meter);
+    let outcome = Meter::new(None, &cancel).capped(20_000_000, solve);
+    assert!(outcome.best.is_some() && outcome.proves(Tolerance::ZERO), "{:?}", outcome.bound);
+}

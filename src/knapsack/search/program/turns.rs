@@ -18,9 +18,11 @@ const PATIENCE: u32 = 96;
 const BUDGETS_DUE: u64 = if cfg!(test) { 0 } else { 4 * FIRST_EFFORT };
 /// A decomposition that takes less work than this has so much before any cuts, and is often enough.
 const HEAD_START: u64 = if cfg!(test) { 0 } else { 300_000 };
-/// What some methods get, as a multiple of a turn's effort. Little else is of use before the cuts are
-/// made. After them the proof is the likeliest to end the search, and without them the patterns are.
-const CUTS_SHARE: u64 = 16;
+/// Cuts that are not made after this much work, a sixth of a second, may not be for many seconds.
+const LONG: u64 = 16_000_000;
+/// What some methods get, as a multiple of a turn's effort. Cuts come first until they have taken
+/// long. After them the proof is the likeliest to end the search, and without them the patterns are.
+const CUTS_SHARES: [u64; 2] = [16, 3];
 const PROOF_SHARE_WITH_CUTS: u64 = 3;
 const PATTERNS_SHARE_WITHOUT_CUTS: u64 = 4;
 
@@ -91,8 +93,7 @@ impl Turns {
         } else if self.is_hard {
             self.look_for_budgets(run.root.formulation);
             self.cut(run, meter);
-            let held = self.proof.bytes() + self.cutting.as_ref().map_or(0, Cutting::bytes);
-            meter.holding(held, |meter| {
+            meter.holding(self.proof.bytes() + self.held_by_cuts(run), |meter| {
                 self.search_groups(run, meter);
                 self.improve(run, meter);
             });
@@ -104,7 +105,8 @@ impl Turns {
         }
         let share = if run.cut.is_some() { PROOF_SHARE_WITH_CUTS } else { 1 };
         self.idle *= u32::from(run.incumbent.best() == before);
-        if !self.is_cutting() && !self.proof.turn(run, share * self.effort, meter) {
+        let (held, work) = (self.held_by_cuts(run), share * self.effort);
+        if !self.is_cutting() && !meter.holding(held, |meter| self.proof.turn(run, work, meter)) {
             self.idle += u32::from(self.effort >= MOST_EFFORT);
         }
         self.effort = (self.effort + self.effort / 2).min(MOST_EFFORT.max(self.effort));
@@ -126,6 +128,10 @@ impl Turns {
         self.cutting.as_ref().is_some_and(Cutting::is_busy)
     }
 
+    fn held_by_cuts(&self, run: &Run) -> usize {
+        self.cutting.as_ref().map_or(0, |cutting| cutting.bytes(run))
+    }
+
     fn has_cuts(&self, run: &Run) -> bool {
         run.cut.is_some() || self.is_cutting()
     }
@@ -138,15 +144,16 @@ impl Turns {
             if cutting.begins(run, meter) {
                 self.proof.restart();
             }
-            cutting.turn(run, meter.spent() + CUTS_SHARE * self.effort, meter);
+            let share = CUTS_SHARES[usize::from(self.spent >= LONG)];
+            cutting.turn(run, meter.spent() + share * self.effort, meter);
         }
     }
 
     fn search_groups(&mut self, run: &mut Run, meter: &mut Meter) {
         let has_cuts = self.has_cuts(run);
-        // Cuts give about the bound of the decomposition, so then that waits until it is cheap.
+        // Cuts tend to give as good a bound sooner, so then it waits until it is cheap or they are slow.
         if let Some((decomposed, debt)) = &mut self.decomposed
-            && (!has_cuts || self.spent / 4 >= decomposed.first_work)
+            && (!has_cuts || self.spent >= decomposed.first_work.saturating_mul(4).min(2 * LONG))
         {
             let work = self.effort * if has_cuts { 1 } else { PATTERNS_SHARE_WITHOUT_CUTS };
             debt.turn(work, meter, |end, meter| decomposed.turn(run, end, meter));
