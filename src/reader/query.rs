@@ -186,8 +186,10 @@ fn outside_range(parameter: &Parameter, limit: i64) -> Error {
     let [low, high] = parameter.ends().map(|end| end.map(|it| it.to_string()).unwrap_or_default());
     let asked = if limit == parameter.loosest() {
         "leaves it unlimited, or sets a limit that no total can pass".to_owned()
+    } else if limit == i64::MIN || limit == i64::MAX {
+        "sets a limit that no total can meet".to_owned()
     } else {
-        format!("has {}", Decimal::scaled(limit, parameter.column.scale))
+        format!("has {}, to the column's places", Decimal::scaled(limit, parameter.column.scale))
     };
     Error::invalid(format_args!(
         "\"{}\" {} is indexed over the range {low}..{high} alone, and the query {asked}",

@@ -67,3 +67,10 @@ fn a_batch_names_the_query_that_is_outside_its_range() {
     let queries = "weight\n50\n60\n90\n70\n";
     folder().feed("query t.opac --batch - --relaxed", queries).fails(1, &["query 3: ", "80"]);
 }
+
+#[test]
+fn a_limit_outside_its_range_is_not_misquoted() {
+    let asked = |limit| folder().run(&format!("query t.opac --relaxed --at-most weight={limit}"));
+    asked("90.5").fails(1, &["has 90, to the column's places"]);
+    asked("-1e30").fails(1, &["no total can meet"]);
+}
