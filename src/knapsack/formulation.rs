@@ -186,9 +186,10 @@ impl Formulation {
 
     /// The families whose weights differ.
     pub fn weighted_families(&self) -> impl Iterator<Item = Range<usize>> {
-        self.families.iter().cloned().filter(|family| {
-            !self.program.shapes[family.clone()].iter().all(|it| it.is_count || it.largest == 0)
-        })
+        let is_weighted = |family: &&Range<usize>| {
+            !self.program.shapes[(*family).clone()].iter().all(|it| it.is_count || it.largest == 0)
+        };
+        self.families.iter().filter(is_weighted).cloned()
     }
 
     /// Each constraint's limits, with `limits` on the limited columns. `None` if one is out of reach.

@@ -17,7 +17,7 @@ const PATIENCE: u32 = 96;
 /// The effort at which a search has lasted long enough to take up the methods for budgets.
 const BUDGETS_DUE: u64 = if cfg!(test) { 0 } else { 4 * FIRST_EFFORT };
 /// A decomposition that takes less work than this has so much before any cuts, and is often enough.
-const HEAD_START: u64 = if cfg!(test) { 0 } else { 300_000 };
+const HEAD_START: u64 = if cfg!(test) { 1 } else { 300_000 };
 /// Cuts that are not made after this much work, a sixth of a second, may not be for many seconds.
 const LONG: u64 = 16_000_000;
 /// What some methods get, as a multiple of a turn's effort. Cuts come first until they have taken
