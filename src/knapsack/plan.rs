@@ -1,8 +1,8 @@
 //! The solver's plan: which search a question gets.
 //!
 //! A question of plain sums starts on the row tree, which settles most without reading every row.
-//! One with rules, or one that the tree does not soon settle, is searched as an
-//! integer program: presolve, relax, search cores, improve.
+//! One with rules, or one that the tree does not soon settle, is searched as an integer program:
+//! presolve, relax, search cores, cut, improve.
 
 use std::borrow::Cow;
 
@@ -123,8 +123,8 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
         let fits = self.bytes(rows.rows() as usize) <= meter.memory();
         let mut effort =
             TREE_FIRST + (u64::from(rows.rows()) * rows.width() as u64).min(64 * TREE_FIRST);
-        if limited == 1 {
-            effort *= ONE_LIMIT_WAIT;
+        if limited == 1 && self.tree.as_ref().is_some_and(|tree| !tree.is_exact_sum()) {
+            return self.search_one_limit(goal, known, effort, meter);
         }
         // The tree has the dynamic programs, which suit a limit or two, so then it keeps its share.
         // So it does where the rounded program is sure to end, which branching is not.
@@ -138,25 +138,52 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
         let mut skips_tree = fits && limited > MANY_LIMITS && rows.rows() > MANY_ROWS;
         loop {
             let Some(tree) = &mut self.tree else { return self.search_program(goal, known, meter) };
-            if limited == 0 || (limited == 1 && !fits) || tree.is_exact_sum() {
+            if limited < 2 || tree.is_exact_sum() {
                 return tree.search(goal, known, meter);
             }
             if !std::mem::take(&mut skips_tree) {
                 known = meter.capped(effort, |meter| tree.search(goal, known, meter))?;
-                if incumbent(goal, &known).is_settled() || meter.is_out() {
+                if is_over(goal, &known, meter) {
                     return Ok(known);
                 }
             }
-            let (work, growth) = match limited {
-                1 => (ONE_LIMIT_TRIAL + effort / 8, ONE_LIMIT_WAIT),
-                _ => (effort.saturating_mul(share), 4),
-            };
+            let work = effort.saturating_mul(share);
             known = meter.capped(work, |meter| self.search_program(goal, known, meter))?;
-            if incumbent(goal, &known).is_settled() || meter.is_out() {
+            if is_over(goal, &known, meter) {
                 return Ok(known);
             }
-            effort = effort.saturating_mul(growth);
+            effort = effort.saturating_mul(4);
         }
+    }
+
+    /// The tree has nearly all the work, and the program a few trials in a quarter of the memory.
+    fn search_one_limit(
+        &mut self,
+        goal: Goal,
+        mut known: Outcome,
+        mut effort: u64,
+        meter: &mut Meter,
+    ) -> Result<Outcome> {
+        let (quarter, mut held) = (meter.memory() / 4, 0);
+        if self.bytes(self.instance.tree.rows() as usize) > quarter / 2 {
+            effort = u64::MAX;
+        }
+        while let Some(tree) = &mut self.tree {
+            effort = effort.saturating_mul(ONE_LIMIT_WAIT);
+            let search = |meter: &mut Meter| tree.search(goal, known, meter);
+            known = meter.holding(held, |meter| meter.capped(effort, search))?;
+            if is_over(goal, &known, meter) {
+                break;
+            }
+            let search = |meter: &mut Meter| self.search_program(goal, known, meter);
+            let work = ONE_LIMIT_TRIAL + effort / 8;
+            known = meter.holding(3 * quarter, |meter| meter.capped(work, search))?;
+            if is_over(goal, &known, meter) {
+                break;
+            }
+            held = quarter;
+        }
+        Ok(known)
     }
 
     /// Lowers the bound by branching on the few rows that weaken it most. With rules it does nothing.
@@ -268,6 +295,10 @@ pub(super) fn incumbent(goal: Goal, known: &Outcome) -> Incumbent {
     }
     incumbent.tighten(known.bound.map_or(NOTHING, i128::from));
     incumbent
+}
+
+fn is_over(goal: Goal, known: &Outcome, meter: &mut Meter) -> bool {
+    incumbent(goal, known).is_settled() || meter.is_out()
 }
 
 pub(super) fn feasible(bound: i128) -> Option<i64> {
