@@ -192,6 +192,11 @@ impl Formulation {
         self.families.iter().filter(is_weighted).cloned()
     }
 
+    /// The one that a decomposition keeps whole.
+    pub fn largest_weighted_family(&self) -> Option<Range<usize>> {
+        self.weighted_families().max_by_key(ExactSizeIterator::len)
+    }
+
     /// Each constraint's limits, with `limits` on the limited columns. `None` if one is out of reach.
     pub fn limits(&self, limits: &[Window]) -> Option<Vec<Interval>> {
         let windows = limits.iter().chain(&self.windows);

@@ -138,7 +138,7 @@ impl<'t, T: RowTree> MultiKnapsack<'t, T> {
         let mut skips_tree = fits && limited > MANY_LIMITS && rows.rows() > MANY_ROWS;
         loop {
             let Some(tree) = &mut self.tree else { return self.search_program(goal, known, meter) };
-            if limited < 2 || tree.is_exact_sum() {
+            if limited == 0 || tree.is_exact_sum() {
                 return tree.search(goal, known, meter);
             }
             if !std::mem::take(&mut skips_tree) {

@@ -219,6 +219,16 @@ impl Program {
         (dense + 1) * self.len() + self.weights.len()
     }
 
+    /// About what it holds. Its vectors may be half empty.
+    pub fn bytes(&self) -> usize {
+        2 * (size_of::<u32>() + size_of::<i64>()) * self.entries()
+    }
+
+    /// The mean size of what one variable can add to the profit.
+    pub fn usual_profit(&self) -> f64 {
+        self.profit_shape.size / self.len() as f64
+    }
+
     #[inline]
     pub fn weights(&self, constraint: usize) -> Weights<'_> {
         match &self.constraints[constraint] {

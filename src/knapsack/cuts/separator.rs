@@ -16,8 +16,6 @@ const MOST_ROUNDS: usize = 60;
 const STALLED: f64 = 0.02;
 /// A cut leaves the tableau after so many rounds in which it does not bind.
 const MOST_IDLE: u8 = 2;
-/// For a weight of a cut, in a vector that may be half empty.
-const BYTES_PER_WEIGHT: usize = 24;
 
 /// A program that gains cuts.
 pub(in crate::knapsack) struct Separator {
@@ -58,7 +56,7 @@ impl Separator {
     }
 
     pub fn bytes(&self) -> usize {
-        self.linear.tableau.bytes() + BYTES_PER_WEIGHT * self.program.entries()
+        self.linear.tableau.bytes() + self.program.bytes()
     }
 
     /// Solves the relaxation, and adds cuts if they may yet bring its bound nearer to `cutoff`.
@@ -71,10 +69,7 @@ impl Separator {
         if work.lagrangian.proves_infeasible() {
             return None;
         }
-        if work.lagrangian.is_ray {
-            linear.read_prices(program, End::Unfinished, &mut work.lagrangian);
-            work.lagrangian.evaluate(program, domain);
-        }
+        linear.forget_ray(program, domain, &mut work.lagrangian);
         linear.locate(domain, &mut work.point);
         let bound = work.lagrangian.bound;
         self.bounds.push(bound);

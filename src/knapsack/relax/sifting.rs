@@ -79,10 +79,7 @@ pub(crate) fn relax(
             || meter.is_overdue()
             || !widen(lagrangian, domain, &mut working, size)
         {
-            if lagrangian.is_ray {
-                linear.read_prices(program, End::Unfinished, lagrangian);
-                lagrangian.evaluate(program, domain);
-            }
+            linear.forget_ray(program, domain, lagrangian);
             let Workspace { lagrangian, mut point, .. } = sifting.work;
             linear.locate(&working, &mut point);
             let basis = linear.tableau.rows().iter().map(|row| row.id);

@@ -200,6 +200,15 @@ impl Linear {
         !work.broken.is_empty()
     }
 
+    /// Replaces a ray that has proved nothing by the prices of the present basis, and evaluates those.
+    #[inline]
+    pub fn forget_ray(&self, program: &Program, domain: &Domain, lagrangian: &mut Lagrangian) {
+        if lagrangian.is_ray {
+            self.read_prices(program, End::Unfinished, lagrangian);
+            lagrangian.evaluate(program, domain);
+        }
+    }
+
     /// The prices of the present basis, or the ray that shows it to be infeasible.
     pub fn read_prices(&self, program: &Program, end: End, lagrangian: &mut Lagrangian) {
         let tableau = &self.tableau;

@@ -17,8 +17,6 @@ const FEW_COUPLINGS: usize = 4;
 /// The largest first tableau. Cuts can make it several times as tall.
 const MOST_CELLS: usize = 1 << 20;
 const BYTES_PER_CELL: usize = 64;
-/// For a weight of a program with cuts, and its share of the domain and the relaxation.
-const BYTES_PER_WEIGHT: usize = 24;
 /// With less memory than this, too few nodes with cuts would fit.
 const LEAST_MEMORY: usize = 2 << 20;
 
@@ -37,9 +35,9 @@ impl Cutting {
         let budgets = || program.constraints().zip(&program.shapes).filter(|it| !it.1.is_count);
         let on_groups =
             budgets().filter(|it| matches!(it.0, Weights::Sparse(rows, _) if rows.len() > 2));
-        let decomposed = formulation.weighted_families().map(|family| family.len()).max();
-        let has_groups = on_groups.count() >= FEWEST_BUDGETS
-            && program.height() - decomposed.unwrap_or(0) > FEW_COUPLINGS;
+        let decomposed = formulation.largest_weighted_family().map_or(0, |family| family.len());
+        let has_groups =
+            on_groups.count() >= FEWEST_BUDGETS && program.height() - decomposed > FEW_COUPLINGS;
         let is_knapsack = program.height() <= 2 && budgets().count() == 1;
         let suits = (has_groups || is_knapsack) && program.entries() <= QUICK_WEIGHTS;
         (suits || cfg!(test)).then_some(Self { separator: None, free: usize::MAX })
@@ -51,7 +49,7 @@ impl Cutting {
 
     /// What its rounds hold, and the root that they have made.
     pub fn bytes(&self, run: &Run) -> usize {
-        let made = run.cut.as_ref().map_or(0, |cut| BYTES_PER_WEIGHT * cut.program.entries());
+        let made = run.cut.as_ref().map_or(0, |cut| cut.program.bytes());
         made + self.separator.as_ref().map_or(0, |(separator, _)| separator.bytes())
     }
 

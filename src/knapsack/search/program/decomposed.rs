@@ -27,7 +27,7 @@ pub(super) struct Decomposed {
 impl Decomposed {
     /// For the largest family whose weights differ, if there is one.
     pub fn new(formulation: &Formulation) -> Option<Self> {
-        let family = formulation.weighted_families().max_by_key(ExactSizeIterator::len)?;
+        let family = formulation.largest_weighted_family()?;
         let couplings = (formulation.program.height() - family.len()) as u64;
         let round = formulation.program.entries() as u64 / 4 + couplings.pow(2) / 8;
         let first_work = round.saturating_mul(60 + 10 * couplings);
@@ -54,8 +54,7 @@ impl Decomposed {
     /// the margin if that was enough. `None` if there are too many.
     fn search_patterns(&mut self, run: &mut Run, end: u64, meter: &mut Meter) -> Option<()> {
         let (program, lagrangian) = (&*run.root.program, &run.root.relaxation.lagrangian);
-        let usual = program.profit_shape.size / program.len() as f64;
-        let margin = *self.margin.get_or_insert(usual / 256.0 + 0.25);
+        let margin = *self.margin.get_or_insert(program.usual_profit() / 256.0 + 0.25);
         if self.patterns.is_none() {
             let problem = (program, &run.root.domain, run.allowed);
             let patterns =

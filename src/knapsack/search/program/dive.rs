@@ -141,10 +141,7 @@ impl Dive {
             if lagrangian.proves_infeasible() {
                 return false;
             }
-            if lagrangian.is_ray {
-                node.linear.read_prices(program, End::Unfinished, lagrangian);
-                lagrangian.evaluate(program, &node.domain);
-            }
+            node.linear.forget_ray(program, &node.domain, lagrangian);
             node.bound = node.bound.min(reduced.profit_under(lagrangian.bound));
             if self.closes(node) {
                 return false;

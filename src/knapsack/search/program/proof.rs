@@ -93,7 +93,7 @@ impl Proof {
         self.aspiration = None;
         let root = run.cut.as_ref()?;
         let top = root.relaxation.lagrangian.bound;
-        let usual = root.program.profit_shape.size / root.program.len() as f64;
+        let usual = root.program.usual_profit();
         let cutoff = floor(top - self.depth.max(usual * FIRST_DEPTH)).min(run.incumbent.bound - 1);
         let cutoff = Some(cutoff).filter(|cutoff| *cutoff > run.incumbent.cutoff)?;
         let core = root.complete_core(run.incumbent.aspiring(cutoff)?.cutoff);

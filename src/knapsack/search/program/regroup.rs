@@ -69,7 +69,9 @@ impl Regrouping {
                 (false, false) => 0.85,
             };
             self.groups = (self.groups * growth).clamp(1.0, most);
-            self.idle *= u32::from(!explored.is_better);
+            if explored.is_better {
+                self.idle = 0;
+            }
             run.incumbent.report(meter);
         }
     }

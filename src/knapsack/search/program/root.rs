@@ -1,5 +1,6 @@
 //! A formulation at some limits, with its relaxation solved, and the cores that this suggests.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::audit;
@@ -182,10 +183,12 @@ impl<'f> Root<'f> {
         allowed: &[Interval],
         meter: &mut Meter,
     ) -> Option<Reduced> {
-        // A set that uses its slack need not obey the cuts.
-        let any = Interval { low: i64::MIN, high: i64::MAX };
-        let allowed: Vec<_> =
-            (0..domain.limits.len()).map(|at| *allowed.get(at).unwrap_or(&any)).collect();
+        let mut allowed = Cow::Borrowed(allowed);
+        if allowed.len() < domain.limits.len() {
+            // A set that uses its slack need not obey the cuts.
+            let any = Interval { low: i64::MIN, high: i64::MAX };
+            allowed.to_mut().resize(domain.limits.len(), any);
+        }
         let view = self.view(domain, &allowed);
         let (known, reduced) = (audit::optimum(view), Reduced::new(view, meter));
         audit::check(

@@ -104,7 +104,9 @@ impl Turns {
             return true;
         }
         let share = if run.cut.is_some() { PROOF_SHARE_WITH_CUTS } else { 1 };
-        self.idle *= u32::from(run.incumbent.best() == before);
+        if run.incumbent.best() > before {
+            self.idle = 0;
+        }
         let (held, work) = (self.held_by_cuts(run), share * self.effort);
         if !self.is_cutting() && !meter.holding(held, |meter| self.proof.turn(run, work, meter)) {
             self.idle += u32::from(self.effort >= MOST_EFFORT);

@@ -1,0 +1,6 @@
+//! The search of integer programs.
+
+mod brute_force;
+mod budgets;
+mod case;
+mod resources;
